@@ -9,8 +9,9 @@ from typing import Any, TypeAlias, get_args
 
 import msgspec
 
-from worker.settings import schema
-from worker.settings.section import Section
+from lgr_client.settings.keys import secret_keys
+from lgr_client.settings.section import Section
+from worker.settings.root import section_types
 
 PATH = Path(__file__).resolve().parents[1] / "helm" / "values.schema.json"
 
@@ -76,7 +77,7 @@ _AUTHORITY = _record(existingSecret=_NAME_OR_NONE, caKey=_KEY)
 
 def _settings(section: type[Section], *required: str) -> Schema:
     """Without the secrets, paths and listening addresses, which are the chart's to set."""
-    secrets = schema.secret_keys(section)
+    secrets = secret_keys(section)
     keys = {
         field.name: msgspec.json.schema(field.type, schema_hook=lambda _: _ADDRESS)
         for field in msgspec.structs.fields(section)
@@ -87,7 +88,7 @@ def _settings(section: type[Section], *required: str) -> Schema:
 
 
 def _config() -> Schema:
-    types = schema.section_types()
+    types = section_types()
     sections = {name: _settings(kind) for name, kind in types.items() if name != "metrics"}
     zone = _settings(types["zones"], "tables")
     zone["properties"]["tables"]["minItems"] = 1

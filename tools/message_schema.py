@@ -7,11 +7,11 @@ from typing import Any
 
 import msgspec
 
+from lgr_client.messages.envelope import ErrorReply
+from lgr_client.messages.labels import LabelsReply
+from lgr_client.messages.packages import PackageReply
+from lgr_client.messages.tables import TablesReply
 from worker.messages.codec import AnyRequest
-from worker.messages.envelope import ErrorReply
-from worker.messages.labels import LabelsReply
-from worker.messages.packages import PackageReply
-from worker.messages.tables import TablesReply
 
 PATH = Path(__file__).resolve().parents[1] / "docs" / "messages.schema.json"
 _REPLIES = (LabelsReply, TablesReply, PackageReply, ErrorReply)

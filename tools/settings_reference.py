@@ -11,8 +11,10 @@ from pathlib import Path
 
 import msgspec
 
-from worker.settings import Secret, Settings, schema
-from worker.settings.section import Section
+from lgr_client.settings.keys import key_types, secret_keys
+from lgr_client.settings.section import Section
+from worker.settings import Secret, Settings
+from worker.settings.root import ZONES, section_types
 
 PATH = Path(__file__).resolve().parents[1] / "docs" / "configuration.md"
 _MARK = "<!-- The rest is written by `python -m tools.settings_reference`. -->\n"
@@ -20,14 +22,14 @@ _MARK = "<!-- The rest is written by `python -m tools.settings_reference`. -->\n
 
 def render() -> str:
     introduction, _ = PATH.read_text("utf-8").split(_MARK)
-    sections = schema.section_types()
+    sections = section_types()
     names = [name for name in Settings.__struct_fields__ if name in sections]
     return introduction + _MARK + "".join(_section(name, sections[name]) for name in names)
 
 
 def _section(name: str, section: type[Section]) -> str:
     descriptions = _docstrings(section)
-    title = "zones.NAME" if name == schema.ZONES else name
+    title = "zones.NAME" if name == ZONES else name
     lines = [f"\n## [{title}]\n", "| key | default | meaning |", "| --- | --- | --- |"]
     for field in msgspec.structs.fields(section):
         if field.name not in descriptions:
@@ -49,10 +51,10 @@ def _docstrings(section: type[Section]) -> dict[str, str]:
 
 
 def _notes(section: type[Section], key: str) -> str:
-    kind = schema.key_types(section)[key]
+    kind = key_types(section)[key]
     if isinstance(kind, msgspec.inspect.LiteralType):
         return " One of " + ", ".join(f"`{value}`" for value in kind.values) + "."
-    return " A secret." if key in schema.secret_keys(section) else ""
+    return " A secret." if key in secret_keys(section) else ""
 
 
 def _default(field: msgspec.structs.FieldInfo) -> str:

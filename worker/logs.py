@@ -11,7 +11,7 @@ from worker.settings.log import LogSettings
 _MAX_FIELD_CHARACTERS = 1000
 _STANDARD_FIELDS = frozenset(vars(logging.makeLogRecord({}))) | {"message", "asctime"}
 _URL_PASSWORD = re.compile(r"(://[^\s:/@]{0,256}):\S{0,1024}@")
-_OURS = ("worker", "lgr_engine")
+_OURS = ("worker", "lgr_client", "lgr_engine")
 
 
 def configure_logging(settings: LogSettings) -> None:
@@ -23,7 +23,7 @@ def configure_logging(settings: LogSettings) -> None:
     logging.basicConfig(level=max(level, logging.WARNING), handlers=[handler], force=True)
     for name in _OURS:
         logging.getLogger(name).setLevel(level)
-    # pika reports one lost connection in five records; worker.amqp reports it in one.
+    # pika reports one lost connection in five records; the consumer reports it in one.
     logging.getLogger("pika").setLevel(logging.CRITICAL)
     logging.captureWarnings(True)
 

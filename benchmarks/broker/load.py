@@ -7,8 +7,8 @@ from time import perf_counter
 
 from pika.spec import BasicProperties
 
-from worker.amqp.connection import Channel, Connection, resolve
-from worker.amqp.frames import PERSISTENT
+from lgr_client.amqp.connection import Channel, Connection, resolve
+from lgr_client.amqp.frames import PERSISTENT
 from worker.amqp.topology import queue_length
 
 _BURST = 1000

@@ -15,12 +15,12 @@ import msgspec
 
 from benchmarks.broker.load import Load
 from benchmarks.words import table_path, words
+from lgr_client.amqp.connection import Connector
+from lgr_client.settings.broker import BrokerSettings
 from tests.support import LGR, ROOT
 from tests.support.rabbitmq import RabbitNode
-from worker.amqp.connection import Dialer
 from worker.amqp.topology import Topology
 from worker.settings import Secret
-from worker.settings.broker import BrokerSettings
 
 Responder: TypeAlias = Literal["echo", "worker"]
 
@@ -61,7 +61,7 @@ class Rig:
         """Declared as the worker declares it, for the echo too."""
         settings = BrokerSettings(url=Secret(self._node.url), queue=next(self._queues))
         topology = Topology(settings)
-        connection = await Dialer(settings, "benchmark").connect()
+        connection = await Connector(settings, "benchmark").connect()
         try:
             channel = await topology.declare(connection)
             yield await Load.open(connection, settings.queue), settings

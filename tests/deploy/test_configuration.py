@@ -11,7 +11,7 @@ from tests.deploy.chart import CHART, POSTGRES, PROXY, ZONES, Release
 from tests.deploy.pods import Pod
 from tests.support import EXAMPLE_TABLES
 from worker.catalog import Catalog
-from worker.settings import schema
+from worker.settings.root import section_types
 
 SECRETS = {
     "lgr-broker": {
@@ -42,7 +42,7 @@ def test_by_default_it_has_the_example_tables_and_sqlite_on_the_claim(pod):
 
 def test_the_settings_in_the_values_are_the_defaults_of_the_worker():
     for name, settings in yaml.safe_load((CHART / "values.yaml").read_text())["config"].items():
-        fields = msgspec.structs.fields(schema.section_types()[name])
+        fields = msgspec.structs.fields(section_types()[name])
         assert settings.items() <= {f.name: f.default for f in fields if f.name in settings}.items()
 
 
@@ -61,7 +61,7 @@ def test_numbers_and_awkward_text_survive(pod):
     assert settings.limits.max_table_bytes == 4_000_000_000
     assert (settings.tables.reload_seconds, settings.tables.settle_seconds) == (0, 0.25)
     assert settings.broker.prefetch == 16
-    assert settings.zones == msgspec.convert(zones, dict[str, schema.section_types()["zones"]])
+    assert settings.zones == msgspec.convert(zones, dict[str, section_types()["zones"]])
 
 
 def test_every_secret_and_file_of_the_settings_can_be_given(pod):

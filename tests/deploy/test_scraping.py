@@ -8,6 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from lgr_client.errors import RequestError
 from tests.deploy.pods import address
 from tests.deploy.prometheus import DASHBOARD, RULES, scraping
 from tests.support import ROOT
@@ -17,7 +18,6 @@ from tests.support.epp_registry import RegistryServer
 from tests.support.serving import LATIN, eventually, table_xml, write_config, write_tables
 from tests.support.workers import WorkerProcess
 from worker.amqp import Client
-from worker.messages.envelope import RequestError
 
 # What Grafana would put in. The first is its "All", which must match a missing label too.
 VARIABLES = {"$namespace": ".*", "$job": "lgr-worker", "$proxy": ".*", "$__rate_interval": "10m"}

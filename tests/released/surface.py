@@ -19,6 +19,7 @@ import typer
 import yaml
 from prometheus_client import CollectorRegistry
 
+from lgr_client.settings.keys import key_types
 from tests.support import ROOT
 from tests.support.serving import LATIN, table_xml, write_config, write_tables
 from tools import message_schema
@@ -27,7 +28,8 @@ from worker.cli.main import app
 from worker.epp.dispatcher import Dispatcher
 from worker.epp.proxy.listener import Proxy
 from worker.service import Service
-from worker.settings import Secret, load_settings, schema
+from worker.settings import Secret, load_settings
+from worker.settings.root import section_types
 
 PINNED = Path(__file__).with_name("pinned.txt")
 
@@ -123,10 +125,10 @@ def commands(command=None, path="lgr"):
 
 
 def settings():
-    for name, section in schema.section_types().items():
+    for name, section in section_types().items():
         fields = msgspec.structs.fields(section)
         yield f"[{name}]", [f"needs({','.join(each.name for each in fields if each.required)})"]
-        for key in schema.key_types(section):
+        for key in key_types(section):
             yield f"[{name}] {key}", []
         for field in fields:
             yield f"[{name}] {field.name}", [f"choice:{each}" for each in _choices(field.type)]

@@ -1,8 +1,5 @@
-"""The RabbitMQ transport. pika, and its errors, stay inside this package."""
+"""The consumer and the dead letters. The clients are here too, under their released names."""
 
-from worker.amqp.async_client import AsyncClient
-from worker.amqp.client import Client
-from worker.amqp.errors import BrokerError
-from worker.messages.envelope import RequestError
+from lgr_client import AsyncClient, BrokerError, Client, RequestError
 
 __all__ = ["AsyncClient", "BrokerError", "Client", "RequestError"]

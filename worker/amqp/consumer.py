@@ -6,15 +6,15 @@ from contextlib import suppress
 from time import monotonic
 from typing import NoReturn
 
-from worker.amqp.connection import Channel, Connection, Dialer, first_of
-from worker.amqp.errors import BrokerError
+from lgr_client.amqp.connection import Channel, Connection, Connector, first_of
+from lgr_client.errors import BrokerError
+from lgr_client.settings.broker import BrokerSettings
 from worker.amqp.intake import Intake
 from worker.amqp.metrics import QueueMetrics
 from worker.amqp.outbox import Outbox
 from worker.amqp.runner import Runner, Threads
 from worker.amqp.topology import Topology, queue_length
 from worker.service import Service
-from worker.settings.broker import BrokerSettings
 
 _log = logging.getLogger(__name__)
 
@@ -30,7 +30,7 @@ class Consumer:
         self._service = service
         self._settings = settings
         self._topology = Topology(settings)
-        self._dialer = Dialer(settings, "worker")
+        self._connector = Connector(settings, "worker")
         self._threads = Threads(settings.threads)
         self._connection: Connection | None = None
         self._outbox: Outbox | None = None
@@ -55,7 +55,7 @@ class Consumer:
         try:
             while True:
                 try:
-                    await self._use(await self._dialer.connect())
+                    await self._use(await self._connector.connect())
                 except BrokerError as error:
                     self._metrics.failures.inc()
                     _log.warning("not serving; connecting again", extra={"cause": str(error)})
@@ -69,7 +69,7 @@ class Consumer:
 
     def _held(self) -> int:
         outbox = self._outbox
-        return 0 if outbox is None else len(outbox.ledger)
+        return 0 if outbox is None else len(outbox.acks)
 
     async def _tick(self) -> NoReturn:
         while True:
@@ -84,7 +84,7 @@ class Consumer:
             self._connection = self._outbox = None
             self._metrics.backlog.clear()
             if monotonic() - began > _HEALTHY_SESSION_SECONDS:
-                self._dialer.reset_backoff()
+                self._connector.reset_backoff()
             await connection.close()
 
     async def _serve(self, connection: Connection, channel: Channel) -> NoReturn:
@@ -124,11 +124,11 @@ class Consumer:
             async with asyncio.timeout(self._settings.drain_seconds):
                 with suppress(BrokerError):
                     await intake.stop()
-                    if held := len(outbox.ledger):
+                    if held := len(outbox.acks):
                         _log.info("finishing the requests in hand", extra={"count": held})
-                    await first_of(outbox.ledger.emptied(), outbox.broken, channel.closed)
+                    await first_of(outbox.acks.emptied(), outbox.broken, channel.closed)
         except TimeoutError:
-            _log.warning("handing back unfinished requests", extra={"count": len(outbox.ledger)})
+            _log.warning("handing back unfinished requests", extra={"count": len(outbox.acks)})
 
     async def _watch_backlog(self, connection: Connection) -> BrokerError:
         """Also finds a deleted queue that nothing consumes from, which closes this channel only."""

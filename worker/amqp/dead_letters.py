@@ -8,14 +8,15 @@ from typing import Any, TypeVar
 from msgspec import Struct
 from pika.spec import Basic
 
-from worker.amqp.connection import Channel, Dialer, resolve
+from lgr_client.amqp.connection import Channel, Connector, resolve
+from lgr_client.amqp.errors import NOT_FOUND, ChannelError
+from lgr_client.amqp.publisher import Outgoing, Publisher
+from lgr_client.errors import BrokerError
+from lgr_client.messages.envelope import RequestId
+from lgr_client.settings.broker import BrokerSettings
+from worker.amqp.acknowledgements import Acknowledgements
 from worker.amqp.deliveries import CAUSE_HEADER, DETAIL_HEADER, TIME_HEADER, Delivery, carried
-from worker.amqp.errors import NOT_FOUND, BrokerError, ChannelError
-from worker.amqp.ledger import Ledger
-from worker.amqp.publisher import Outgoing, Publisher
 from worker.amqp.topology import Topology, queue_length
-from worker.messages.envelope import RequestId
-from worker.settings.broker import BrokerSettings
 
 _T = TypeVar("_T")
 
@@ -46,13 +47,13 @@ class DeadLetterQueue:
         self._channel = channel
         self._topology = Topology(settings)
         self._timeout = settings.timeout_seconds
-        self._ledger = Ledger(channel)
+        self._acks = Acknowledgements(channel)
         self._publisher: Publisher[asyncio.Future[bool]] = Publisher(channel, _on_settled)
 
     @classmethod
     @asynccontextmanager
     async def open(cls, settings: BrokerSettings) -> AsyncIterator["DeadLetterQueue"]:
-        connection = await Dialer(settings, "dead-letters").connect()
+        connection = await Connector(settings, "dead-letters").connect()
         try:
             queue = cls(await connection.channel(), settings)
             await queue._publisher.start()
@@ -82,7 +83,7 @@ class DeadLetterQueue:
         return replayed
 
     def discard(self, letters: list[DeadLetter]) -> None:
-        self._ledger.acknowledge([letter.delivery.tag for letter in letters])
+        self._acks.acknowledge([letter.delivery.tag for letter in letters])
 
     def _send(self, delivery: Delivery, reply_to: str | None) -> asyncio.Future[bool]:
         properties = carried(delivery.properties)
@@ -101,7 +102,7 @@ class DeadLetterQueue:
 
         def on_letter(_: object, method: Basic.Deliver, properties: Any, body: bytes) -> None:
             batch.append(Delivery(method.delivery_tag or 0, properties, body, received=0))
-            self._ledger.hold(batch[-1].tag)
+            self._acks.hold(batch[-1].tag)
             if len(batch) == count:
                 resolve(complete, None)
 
@@ -128,7 +129,7 @@ class DeadLetterQueue:
 
     async def _hand_back(self) -> None:
         """The round trip shows that the acknowledgements have arrived."""
-        if self._ledger and self._channel.raw.is_open:
+        if self._acks and self._channel.raw.is_open:
             self._channel.raw.basic_nack(multiple=True, requeue=True)
         await self._length()
 

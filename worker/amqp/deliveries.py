@@ -6,10 +6,10 @@ from typing import Any, Literal, TypeAlias
 from msgspec import Struct
 from pika.spec import BasicProperties
 
-from worker.amqp.frames import PERSISTENT
-from worker.amqp.publisher import DIRECT_REPLY_TO
+from lgr_client.amqp.frames import PERSISTENT
+from lgr_client.amqp.publisher import DIRECT_REPLY_TO
+from lgr_client.messages.envelope import RequestId
 from worker.messages.codec import salvage_id
-from worker.messages.envelope import RequestId
 
 Cause: TypeAlias = Literal["crashed", "internal", "reply_unroutable", "reply_refused", "discarded"]
 

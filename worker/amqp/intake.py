@@ -11,13 +11,13 @@ from time import monotonic
 
 from pika.spec import Basic, BasicProperties
 
-from worker.amqp.connection import Channel, resolve
+from lgr_client.amqp.connection import Channel, resolve
+from lgr_client.errors import BrokerError
+from lgr_client.settings.broker import BrokerSettings
 from worker.amqp.deliveries import Delivery
-from worker.amqp.errors import BrokerError
 from worker.amqp.outbox import Outbox
 from worker.amqp.runner import Runner, error_reply
 from worker.amqp.topology import Topology
-from worker.settings.broker import BrokerSettings
 
 
 class Intake:
@@ -58,7 +58,7 @@ class Intake:
 
     def _take(self, method: Basic.Deliver, properties: BasicProperties, body: bytes) -> Delivery:
         tag = method.delivery_tag or 0
-        self._outbox.ledger.hold(tag)
+        self._outbox.acks.hold(tag)
         return Delivery(tag, properties, body, monotonic())
 
     def _on_request(
@@ -97,11 +97,11 @@ class Intake:
 
     def _give_up(self, request: Delivery, failures: int) -> None:
         detail = f"{failures} times the worker or its connection died before it was answered"
-        farewell = None
+        last_reply = None
         # The address may be the poison: a garbled one makes RabbitMQ 3.10 drop the connection.
         if not request.wants_direct_reply():
-            farewell = error_reply(request.request_id(), "internal", f"gave up: {detail}")
-        self._outbox.dead_letter(request, "crashed", detail, farewell)
+            last_reply = error_reply(request.request_id(), "internal", f"gave up: {detail}")
+        self._outbox.dead_letter(request, "crashed", detail, last_reply)
 
     def _on_discarded(
         self, _channel: object, method: Basic.Deliver, properties: BasicProperties, body: bytes

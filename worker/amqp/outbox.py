@@ -5,7 +5,12 @@ import logging
 from datetime import UTC, datetime
 from time import monotonic
 
-from worker.amqp.connection import Channel, resolve
+from lgr_client.amqp.connection import Channel, resolve
+from lgr_client.amqp.frames import ReplyProperties
+from lgr_client.amqp.publisher import Outgoing, Publisher
+from lgr_client.errors import BrokerError
+from lgr_client.settings.broker import BrokerSettings
+from worker.amqp.acknowledgements import Acknowledgements
 from worker.amqp.deliveries import (
     CAUSE_HEADER,
     DETAIL_HEADER,
@@ -14,13 +19,8 @@ from worker.amqp.deliveries import (
     Delivery,
     carried,
 )
-from worker.amqp.errors import BrokerError
-from worker.amqp.frames import ReplyProperties
-from worker.amqp.ledger import Ledger
 from worker.amqp.metrics import QueueMetrics
-from worker.amqp.publisher import Outgoing, Publisher
 from worker.amqp.topology import Topology
-from worker.settings.broker import BrokerSettings
 
 _log = logging.getLogger(__name__)
 
@@ -30,16 +30,16 @@ _PAUSE_SECONDS = 0.25
 class _Move(Outgoing[Delivery]):
     """The request itself, on its way to another of our queues."""
 
-    farewell: bytes | None = None
+    last_reply: bytes | None = None
 
 
-class _Farewell(Outgoing[Delivery]):
+class _LastReply(Outgoing[Delivery]):
     """The error reply to a dead letter. Nothing depends on its arrival."""
 
 
 class Outbox:
     def __init__(self, channel: Channel, settings: BrokerSettings, metrics: QueueMetrics) -> None:
-        self.ledger = Ledger(channel, settings.prefetch)
+        self.acks = Acknowledgements(channel, settings.prefetch)
         self.broken: asyncio.Future[BrokerError] = asyncio.Future()
         """Resolves when one of our queues is found missing."""
         self._publisher: Publisher[Delivery] = Publisher(channel, self._on_settled)
@@ -68,9 +68,9 @@ class Outbox:
         self._publisher.publish(_Move(request, "", self._topology.retry, request.body, properties))
 
     def dead_letter(
-        self, request: Delivery, cause: Cause, detail: str, farewell: bytes | None = None
+        self, request: Delivery, cause: Cause, detail: str, last_reply: bytes | None = None
     ) -> None:
-        """`farewell` is an error reply, sent once the request is safe."""
+        """`last_reply` is an error reply, sent once the request is safe."""
         properties = carried(request.properties)
         properties.headers = (properties.headers or {}) | {
             CAUSE_HEADER: cause,
@@ -80,14 +80,14 @@ class Outbox:
         self._metrics.dead_letters.labels(cause).inc()
         _log.error("dead letter: %s", detail, extra={**_identify(request), "cause": cause})
         self._publisher.publish(
-            _Move(request, "", self._topology.dead, request.body, properties, farewell=farewell)
+            _Move(request, "", self._topology.dead, request.body, properties, last_reply=last_reply)
         )
 
     def drop_expired(self, request: Delivery) -> None:
         self._metrics.expired.inc()
         if _log.isEnabledFor(logging.DEBUG):
             _log.debug("request expired", extra=_identify(request))
-        self.ledger.acknowledge([request.tag])
+        self.acks.acknowledge([request.tag])
 
     def _addressed(
         self, kind: type[Outgoing[Delivery]], request: Delivery, body: bytes
@@ -104,15 +104,15 @@ class Outbox:
         for message in messages:
             if isinstance(message, _Move):
                 self._on_moved(message)
-            elif isinstance(message, _Farewell):
+            elif isinstance(message, _LastReply):
                 continue
             elif message.outcome == "accepted":
                 answered.append(message.subject)
             else:
                 self._on_reply_failed(message)
         self._metrics.replies.inc(len(answered))
-        self.ledger.acknowledge([request.tag for request in answered if request.retried])
-        self.ledger.acknowledge_soon([request.tag for request in answered if not request.retried])
+        self.acks.acknowledge([request.tag for request in answered if request.retried])
+        self.acks.acknowledge_soon([request.tag for request in answered if not request.retried])
 
     def _on_moved(self, move: _Move) -> None:
         if move.outcome == "unroutable":
@@ -123,9 +123,9 @@ class Outbox:
             if move.routing_key == self._topology.retry:
                 self._unconfirmed_retries -= 1
                 self._last_retry = monotonic()
-            self.ledger.acknowledge([move.subject.tag])
-            if move.farewell is not None:
-                self._publisher.publish(self._addressed(_Farewell, move.subject, move.farewell))
+            self.acks.acknowledge([move.subject.tag])
+            if move.last_reply is not None:
+                self._publisher.publish(self._addressed(_LastReply, move.subject, move.last_reply))
 
     def _on_reply_failed(self, reply: Outgoing[Delivery]) -> None:
         request = reply.subject

@@ -7,13 +7,13 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from time import monotonic
 
+from lgr_client.messages.envelope import Error, ErrorCode, ErrorReply, RequestId
+from lgr_client.settings.broker import BrokerSettings
 from worker.amqp.deliveries import Delivery
 from worker.amqp.metrics import QueueMetrics
 from worker.amqp.outbox import Outbox
 from worker.messages.codec import encode_reply
-from worker.messages.envelope import Error, ErrorCode, ErrorReply, RequestId
 from worker.service import Job, Service
-from worker.settings.broker import BrokerSettings
 
 _log = logging.getLogger(__name__)
 
@@ -69,7 +69,7 @@ class Runner:
     def run_alone(self, request: Delivery) -> None:
         """Nothing else runs meanwhile, so if the process dies, no other request is to blame."""
         self._suspect, self._paused = request, True
-        self._outbox.ledger.hold(request.tag, then=self._resume)
+        self._outbox.acks.hold(request.tag, then=self._resume)
         self._start_suspect()
 
     def abandon(self) -> None:

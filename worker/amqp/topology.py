@@ -3,9 +3,9 @@
 import logging
 from typing import Any
 
-from worker.amqp.connection import Channel, Connection
-from worker.amqp.errors import ACCESS_REFUSED, PRECONDITION_FAILED, ChannelError
-from worker.settings.broker import BrokerSettings
+from lgr_client.amqp.connection import Channel, Connection
+from lgr_client.amqp.errors import ACCESS_REFUSED, PRECONDITION_FAILED, ChannelError
+from lgr_client.settings.broker import BrokerSettings
 
 _log = logging.getLogger(__name__)
 

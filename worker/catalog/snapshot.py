@@ -4,11 +4,12 @@ from collections.abc import Iterable, Mapping
 
 from msgspec import Struct
 
+from lgr_client.errors import RequestError
+from lgr_client.messages.envelope import quoted
 from lgr_engine import TableError
 from worker.catalog.cache import TableCache
 from worker.catalog.versions import TableSource, TableVersion
 from worker.catalog.zone import Zone
-from worker.messages.envelope import RequestError, quoted
 from worker.settings.zones import zone_key
 
 _LONGEST_ZONE_NAME = 255

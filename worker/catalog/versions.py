@@ -4,9 +4,9 @@ from datetime import UTC, date, datetime
 
 from msgspec import Struct
 
+from lgr_client.messages.tables import Validity
 from lgr_engine import Table
 from lgr_engine.model import Metadata
-from worker.messages.tables import Validity
 
 
 class TableSource(Struct, frozen=True):

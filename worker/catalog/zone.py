@@ -6,11 +6,12 @@ from functools import cached_property
 
 from msgspec import Struct
 
+from lgr_client.errors import RequestError
+from lgr_client.messages.envelope import quoted
 from lgr_engine import Reason, Table
 from lgr_engine.idna2008 import parse_label
 from worker.catalog.judging import Judgement, refused, under_all, under_first
 from worker.catalog.versions import TableVersion, validity, validity_warning
-from worker.messages.envelope import RequestError, quoted
 from worker.settings.zones import ZoneSettings
 
 _IDN_ONLY = Reason("idn_only", "the zone takes no plain ASCII labels")

@@ -8,12 +8,12 @@ from typing import Annotated, TypeAlias
 import typer
 from msgspec import structs
 
+from lgr_client.messages.envelope import Reply
+from lgr_client.messages.labels import CheckRequest, LabelsReply
 from worker.cli.check_report import Report
 from worker.cli.options import ConfigOption, JsonOption, TableFinder, TablesOption, as_text
 from worker.cli.output import EXIT_FINDINGS, CommandError
 from worker.label_files import read_labels
-from worker.messages.envelope import Reply
-from worker.messages.labels import CheckRequest, LabelsReply
 from worker.service import Service
 from worker.settings import Settings, load_settings
 from worker.settings.limits import LimitsSettings
@@ -121,7 +121,7 @@ def _in_process(settings: Settings, zone: str | None, names: list[str]) -> Itera
 
 @contextmanager
 def _through_broker(settings: Settings) -> Iterator[Asker]:
-    from worker.amqp import Client  # pika is slow to import.
+    from lgr_client import Client  # pika is slow to import.
 
     if settings.broker is None:
         raise CommandError("--broker needs [broker] url in the configuration, or LGR_BROKER_URL")

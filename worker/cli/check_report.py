@@ -11,10 +11,10 @@ from rich.progress import MofNCompleteColumn, Progress
 from rich.table import Column, Table
 from rich.text import Text
 
+from lgr_client.messages.labels import LabelResult, LabelsReply
 from lgr_engine import Reason
 from lgr_engine.results import REGISTRABLE
 from worker.cli.output import console, described, print_json, printable
-from worker.messages.labels import LabelResult, LabelsReply
 
 _HEADINGS = ("label", "result", "other form", "table", "index label", "why")
 _CHUNK_BYTES = 1 << 20

@@ -8,12 +8,11 @@ from typing import Annotated
 import typer
 from msgspec import Struct
 
-from worker.amqp.broker_settings import broker_of
+from lgr_client.settings.broker import BrokerSettings, require_broker
 from worker.amqp.dead_letters import DeadLetterQueue, Summary
 from worker.cli.options import ConfigOption, JsonOption
 from worker.cli.output import CommandError, console, print_json, printable
 from worker.settings import load_settings
-from worker.settings.broker import BrokerSettings
 
 app = typer.Typer(add_completion=False)
 
@@ -76,7 +75,7 @@ def dead_letters(
         reply_to.isprintable() and len(reply_to.encode()) <= _MAX_QUEUE_NAME_BYTES
     ):
         raise CommandError("--reply-to is not the name of a queue")
-    broker = broker_of(load_settings(config))
+    broker = require_broker(load_settings(config).broker)
     choice = _Choice(ids or [], causes or [], limit)
     count = asyncio.run(_go_through(broker, action, choice, reply_to, json))
     console(stderr=True).print(f"{count} dead letter{'' if count == 1 else 's'} {_DONE[action]}")

@@ -7,6 +7,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 from typer.core import TyperGroup
 
+from lgr_client.errors import RequestError
 from lgr_engine import TableError
 from worker.cli.output import (
     EXIT_ERROR,
@@ -17,7 +18,6 @@ from worker.cli.output import (
     set_output_encoding,
 )
 from worker.label_files import LabelFileError
-from worker.messages.envelope import RequestError
 from worker.settings import SettingsError
 
 COMMANDS = (

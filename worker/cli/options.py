@@ -9,10 +9,10 @@ import typer
 from msgspec import structs
 
 import lgr_engine
+from lgr_client.settings.keys import hint
 from worker.catalog import Catalog, Snapshot, TableVersion
 from worker.cli.output import CommandError
 from worker.settings import Settings, load_settings
-from worker.settings.schema import hint
 
 ConfigOption: TypeAlias = Annotated[
     Path | None,

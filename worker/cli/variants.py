@@ -8,9 +8,9 @@ from msgspec import structs
 from rich import box
 from rich.table import Table
 
+from lgr_client.messages.labels import LabelResult, LabelsReply, VariantsRequest
 from worker.cli.options import ConfigOption, JsonOption, TableFinder, TablesOption, as_text
 from worker.cli.output import EXIT_FINDINGS, console, print_json, printable
-from worker.messages.labels import LabelResult, LabelsReply, VariantsRequest
 from worker.service import Service
 
 app = typer.Typer(add_completion=False)

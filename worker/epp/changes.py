@@ -1,5 +1,7 @@
 """`domain:delete`, `domain:renew` and `domain:update` (RFC 5731 3.2.2, 3.2.3 and 3.2.5)."""
 
+from lgr_client.errors import RequestError
+from lgr_client.messages.packages import DeleteRequest, TransferRequest
 from worker.epp.create import register
 from worker.epp.documents import BUNDLE
 from worker.epp.exchange import Exchange
@@ -7,8 +9,6 @@ from worker.epp.holding import Holding, look_up
 from worker.epp.names import Name
 from worker.epp.responses import Response
 from worker.epp.results import Code
-from worker.messages.envelope import RequestError
-from worker.messages.packages import DeleteRequest, TransferRequest
 
 _RESTORE = "{urn:ietf:params:xml:ns:rgp-1.0}update"
 

@@ -4,6 +4,8 @@ import copy
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
+from lgr_client.errors import RequestError
+from lgr_client.messages.labels import CheckRequest, LabelResult, LabelsReply
 from worker.epp import documents, results
 from worker.epp.commands import Frame
 from worker.epp.documents import EXTENSIONS, Element, add, domain, epp, namespace, new, token
@@ -11,8 +13,6 @@ from worker.epp.exchange import Exchange
 from worker.epp.names import Name, spelling
 from worker.epp.responses import Response
 from worker.epp.results import Code, RefusalError
-from worker.messages.envelope import RequestError
-from worker.messages.labels import CheckRequest, LabelResult, LabelsReply
 
 # A reason holds at most 32 characters.
 _MALFORMED = "Invalid domain name"

@@ -1,12 +1,12 @@
 """`domain:create` (RFC 5731 3.2.1)."""
 
+from lgr_client.errors import RequestError
+from lgr_client.messages.packages import Package, RegisterRequest
 from worker.epp import extensions
 from worker.epp.exchange import Exchange
 from worker.epp.names import Name
 from worker.epp.responses import Response
 from worker.epp.results import Code
-from worker.messages.envelope import RequestError
-from worker.messages.packages import Package, RegisterRequest
 
 _ABOUT_THE_LABEL = ("invalid_label", "unknown_table", "table_not_in_force")
 # One reason for all three, or a client could probe for another's registrant.

@@ -7,7 +7,8 @@ from contextlib import ExitStack
 
 from prometheus_client import CollectorRegistry
 
-from worker import amqp
+import lgr_client
+from lgr_client.errors import RequestError
 from worker.epp import changes
 from worker.epp.check import check
 from worker.epp.commands import DomainCommand, read_domain_command, read_frame
@@ -21,7 +22,6 @@ from worker.epp.responses import Forward
 from worker.epp.results import Code, RefusalError
 from worker.epp.transfer import transfer
 from worker.epp.workers import Workers
-from worker.messages.envelope import RequestError
 from worker.service import Service
 from worker.settings import Settings, SettingsError, load_settings
 
@@ -49,7 +49,7 @@ class Dispatcher:
         self._service: Service | None = None
         handle: Callable[[bytes], bytes]
         if settings.broker:
-            handle = self._resources.enter_context(amqp.Client(settings.broker)).handle
+            handle = self._resources.enter_context(lgr_client.Client(settings.broker)).handle
         else:
             self._service = Service.from_settings(settings, metrics_registry)
             handle = self._resources.enter_context(self._service).handle

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from lgr_client.messages.packages import Package
 from worker.epp import extensions, languages
 from worker.epp.commands import DomainCommand
 from worker.epp.documents import BUNDLE, Element
@@ -11,7 +12,6 @@ from worker.epp.names import Zone
 from worker.epp.responses import Forward
 from worker.epp.results import Code, RefusalError
 from worker.epp.workers import Workers
-from worker.messages.packages import Package
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,10 @@
 """The elements of idn-1.0, idnLang-1.0 and b-dn (RFC 9095)."""
 
+from lgr_client.messages.packages import Package, PackageName
 from worker.epp.commands import Frame, only, value
 from worker.epp.documents import BUNDLE, IDN, IDN_LANG, Element, add, collapse, new
 from worker.epp.names import Name, Zone, spelling
 from worker.epp.results import Code, RefusalError
-from worker.messages.packages import Package, PackageName
 
 _IDN_DATA, _IDN_TABLE, _IDN_NAME = (f"{{{IDN}}}{name}" for name in ("data", "table", "uname"))
 _LANGUAGE = f"{{{IDN_LANG}}}tag"

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
+from lgr_client.errors import RequestError
+from lgr_client.messages.packages import InfoRequest, Package, PackageName, PackageReply
 from worker.epp.documents import Element
 from worker.epp.exchange import Exchange
 from worker.epp.names import Name, spelling
 from worker.epp.responses import Response
 from worker.epp.results import Code, RefusalError
-from worker.messages.envelope import RequestError
-from worker.messages.packages import InfoRequest, Package, PackageName, PackageReply
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,8 @@ from typing import Literal, TypeAlias, get_args
 
 from msgspec import structs
 
-from worker.epp.metrics import PluginMetrics
-from worker.epp.responses import Forward, Response
-from worker.epp.workers import Workers, unique
-from worker.messages.envelope import RequestError
-from worker.messages.packages import (
+from lgr_client.errors import RequestError
+from lgr_client.messages.packages import (
     ConfirmRequest,
     NameRequest,
     Package,
@@ -20,6 +17,9 @@ from worker.messages.packages import (
     ReleaseRequest,
     TransferRequest,
 )
+from worker.epp.metrics import PluginMetrics
+from worker.epp.responses import Forward, Response
+from worker.epp.workers import Workers, unique
 from worker.settings.epp import EppSettings
 
 _log = logging.getLogger(__name__)

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
+from lgr_client.messages.tables import TablesReply, TablesRequest
 from worker.epp.names import Zone
 from worker.epp.workers import Workers
-from worker.messages.tables import TablesReply, TablesRequest
 
 
 def table_id(tag: str, zone: Zone, aliases: Mapping[str, str], workers: Workers) -> str | None:

@@ -3,13 +3,13 @@
 Anyone may send a request, so the store is only read until the registry has accepted one.
 """
 
+from lgr_client.messages.packages import ConfirmRequest, ReleaseRequest, TransferRequest
 from worker.epp.documents import token
 from worker.epp.exchange import Exchange
 from worker.epp.holding import Holding, look_up
 from worker.epp.names import Name
 from worker.epp.responses import Response
 from worker.epp.results import Code
-from worker.messages.packages import ConfirmRequest, ReleaseRequest, TransferRequest
 
 _HOLD = "transfer"
 """The same for every transfer, since another session settles it."""

@@ -6,7 +6,8 @@ from typing import TypeVar
 
 import msgspec
 
-from worker.messages.envelope import ErrorReply, Reply, Request, RequestError
+from lgr_client.errors import RequestError
+from lgr_client.messages.envelope import ErrorReply, Reply, Request
 
 _R = TypeVar("_R", bound=Reply)
 

@@ -1,1 +1,1 @@
-"""The JSON requests and replies that every transport carries."""
+"""The worker's codec. The other modules keep the released names of `lgr_client.messages`."""

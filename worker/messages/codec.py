@@ -8,10 +8,11 @@ from typing import TypeAlias, get_args
 
 import msgspec
 
-from worker.messages.envelope import RequestError, RequestId
-from worker.messages.labels import CheckRequest, VariantsRequest
-from worker.messages.packages import PackageRequest
-from worker.messages.tables import TablesRequest
+from lgr_client.errors import RequestError
+from lgr_client.messages.envelope import RequestId
+from lgr_client.messages.labels import CheckRequest, VariantsRequest
+from lgr_client.messages.packages import PackageRequest
+from lgr_client.messages.tables import TablesRequest
 
 AnyRequest: TypeAlias = CheckRequest | VariantsRequest | TablesRequest | PackageRequest
 

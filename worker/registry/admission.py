@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 from msgspec import structs
 
+from lgr_client.errors import RequestError
+from lgr_client.messages.envelope import quoted
+from lgr_client.messages.packages import ActivateRequest, RegisterRequest
 from lgr_engine import Budget, Reason
 from lgr_engine.errors import BudgetExceededError
 from lgr_engine.idna2008 import parse_label, to_a_label
 from worker.catalog import Judgement, united_variants
-from worker.messages.envelope import RequestError, quoted
-from worker.messages.packages import ActivateRequest, RegisterRequest
 from worker.registry.names import Holder, Name, first_name
 from worker.registry.package import OpenPackage
 from worker.registry.verdicts import Verdict, decide

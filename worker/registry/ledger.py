@@ -10,10 +10,10 @@ from typing import Literal, TypeAlias, TypeVar
 from msgspec import Struct
 from sqlalchemy import Connection
 
+from lgr_client.errors import RequestError
 from lgr_engine import Budget, Table
 from lgr_engine.errors import BudgetExceededError
 from worker.catalog import Zone
-from worker.messages.envelope import RequestError
 from worker.registry.names import Name
 from worker.registry.rollout import Rollout, versions_of
 from worker.registry.rules import Archive, Rulebook, TablesLackingError

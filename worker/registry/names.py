@@ -8,7 +8,7 @@ from typing import Literal, Self, TypeAlias
 import msgspec
 from msgspec import Struct, structs
 
-from worker.messages.envelope import RequestError
+from lgr_client.errors import RequestError
 from worker.settings.zones import VariantPolicy
 
 State: TypeAlias = Literal["active", "inactive", "pending", "deleted"]

@@ -2,8 +2,9 @@
 
 from msgspec import structs
 
-from worker.messages import packages as messages
-from worker.messages.envelope import RequestError, quoted
+from lgr_client.errors import RequestError
+from lgr_client.messages import packages as messages
+from lgr_client.messages.envelope import quoted
 from worker.registry import admission
 from worker.registry.names import Name
 from worker.registry.package import OpenPackage, is_moving

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from worker.messages.packages import Package, PackageName
+from lgr_client.messages.packages import Package, PackageName
 from worker.registry.names import Holder, Name
 from worker.registry.spelling import a_label
 from worker.registry.visit import Visit

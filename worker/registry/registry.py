@@ -7,12 +7,13 @@ from typing import Literal, TypeVar
 from msgspec import Struct
 from prometheus_client import CollectorRegistry
 
+from lgr_client.errors import RequestError
+from lgr_client.messages import packages as messages
+from lgr_client.messages.envelope import Error
+from lgr_client.messages.labels import Conflict
 from lgr_engine import Reason
 from lgr_engine.idna2008 import parse_label
 from worker.catalog import Judgement, Zone
-from worker.messages import packages as messages
-from worker.messages.envelope import Error, RequestError
-from worker.messages.labels import Conflict
 from worker.registry.admission import invalid_label
 from worker.registry.ledger import Ledger
 from worker.registry.metrics import StoreMetrics

@@ -6,11 +6,11 @@ from collections.abc import Callable, Collection, Mapping
 from cachetools import LRUCache
 
 import lgr_engine
+from lgr_client.errors import RequestError
+from lgr_client.messages.labels import TableUsed
 from lgr_engine import Budget, Limits, Table, TableError
 from lgr_engine.errors import BudgetExceededError
 from worker.catalog import united_disposition
-from worker.messages.envelope import RequestError
-from worker.messages.labels import TableUsed
 from worker.registry.names import Name
 from worker.registry.store.zones import TableSet
 

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable
 
 from msgspec import Struct, structs
 
+from lgr_client.errors import RequestError
 from worker.catalog import Zone
-from worker.messages.envelope import RequestError
 from worker.registry.ledger import Ledger, View
 from worker.registry.metrics import StoreMetrics
 from worker.registry.store.replies import forget_old

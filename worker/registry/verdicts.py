@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from msgspec import Struct, structs
 
+from lgr_client.messages.envelope import ErrorCode
 from lgr_engine.results import REGISTRABLE
-from worker.messages.envelope import ErrorCode
 from worker.registry.names import Holder, Name
 from worker.registry.rules import Rulebook
 from worker.registry.visit import Visit

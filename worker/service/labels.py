@@ -5,12 +5,8 @@ from collections.abc import Sequence
 
 from msgspec import UNSET, structs
 
-from lgr_engine import Reason
-from worker.catalog import Judgement, Snapshot, TableVersion, judge
-from worker.catalog.versions import validity_warning
-from worker.catalog.zone import require_in_force
-from worker.messages.envelope import RequestError
-from worker.messages.labels import (
+from lgr_client.errors import RequestError
+from lgr_client.messages.labels import (
     CheckRequest,
     LabelResult,
     LabelsReply,
@@ -18,6 +14,10 @@ from worker.messages.labels import (
     TableUsed,
     VariantsRequest,
 )
+from lgr_engine import Reason
+from worker.catalog import Judgement, Snapshot, TableVersion, judge
+from worker.catalog.versions import validity_warning
+from worker.catalog.zone import require_in_force
 from worker.service.metrics import ServiceMetrics
 from worker.service.store import LazyRegistry
 from worker.service.variants import add_variants

@@ -6,9 +6,9 @@ from typing import get_args
 
 from prometheus_client import CollectorRegistry, Counter, Histogram
 
+from lgr_client.messages.envelope import ErrorCode
+from lgr_client.messages.labels import LabelResult
 from worker.messages.codec import OPS
-from worker.messages.envelope import ErrorCode
-from worker.messages.labels import LabelResult
 
 UNKNOWN_OP = "unknown"
 

@@ -8,11 +8,12 @@ from typing import Self
 
 from prometheus_client import CollectorRegistry
 
+from lgr_client.errors import RequestError
+from lgr_client.messages.envelope import Error, ErrorCode, ErrorReply, Reply, RequestId
+from lgr_client.messages.labels import LabelsRequest, VariantsRequest
+from lgr_client.messages.tables import TablesRequest
 from worker.catalog import Catalog, Reloader, Snapshot
 from worker.messages.codec import OPS, AnyRequest, decode_request, encode_reply, salvage_id
-from worker.messages.envelope import Error, ErrorCode, ErrorReply, Reply, RequestError, RequestId
-from worker.messages.labels import LabelsRequest, VariantsRequest
-from worker.messages.tables import TablesRequest
 from worker.service.labels import LabelOps, validate, zones_of_labels
 from worker.service.metrics import UNKNOWN_OP, ServiceMetrics
 from worker.service.store import LazyRegistry

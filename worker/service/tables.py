@@ -1,10 +1,10 @@
 """The op `tables`."""
 
+from lgr_client.errors import RequestError
+from lgr_client.messages.tables import BrokenTable, TableInfo, TablesReply, TablesRequest, ZoneInfo
 from worker.catalog import Snapshot, Zone
 from worker.catalog.folder import is_named_as_table
 from worker.catalog.versions import validity
-from worker.messages.envelope import RequestError
-from worker.messages.tables import BrokenTable, TableInfo, TablesReply, TablesRequest, ZoneInfo
 
 
 def list_tables(request: TablesRequest, snapshot: Snapshot) -> TablesReply:

@@ -5,10 +5,10 @@ from itertools import islice
 
 from msgspec import UNSET
 
+from lgr_client.messages.labels import LabelResult, VariantLabel, VariantsRequest
 from lgr_engine import Budget, BudgetExceededError, Table
 from lgr_engine.idna2008 import to_a_label
 from worker.catalog import Judgement, united_variants
-from worker.messages.labels import LabelResult, VariantLabel, VariantsRequest
 from worker.settings.limits import LimitsSettings
 
 _IDNA_STEPS = 4

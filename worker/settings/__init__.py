@@ -1,7 +1,9 @@
 """The configuration: a TOML file, overridden by the environment. One module for each section."""
 
+from lgr_client.errors import SettingsError
+from lgr_client.settings.section import Secret
+from worker.settings.address import Address
 from worker.settings.loading import load_settings
 from worker.settings.root import Settings
-from worker.settings.section import Address, Secret, SettingsError
 
 __all__ = ["Address", "Secret", "Settings", "SettingsError", "load_settings"]

@@ -6,7 +6,8 @@ from typing import Annotated, TypeAlias
 
 from msgspec import Meta, field
 
-from worker.settings.section import Address, Count, Section
+from lgr_client.settings.section import Count, Section
+from worker.settings.address import Address
 
 _Timeout: TypeAlias = Annotated[float, Meta(gt=0, le=7 * 86_400)]
 

@@ -1,7 +1,7 @@
 """[limits]: what one request, or one table, may cost."""
 
+from lgr_client.settings.section import Count, Section
 from lgr_engine import Limits
-from worker.settings.section import Count, Section
 
 _ENGINE = Limits()
 

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from worker.settings.section import Section
+from lgr_client.settings.section import Section
 
 
 class LogSettings(Section, frozen=True, kw_only=True):

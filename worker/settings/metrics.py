@@ -1,6 +1,7 @@
 """[metrics]: the HTTP server for /metrics, /healthz and /readyz."""
 
-from worker.settings.section import Address, Section
+from lgr_client.settings.section import Section
+from worker.settings.address import Address
 
 
 class MetricsSettings(Section, frozen=True, kw_only=True):

@@ -2,9 +2,11 @@
 
 from pathlib import Path
 
-from msgspec import Struct
+from msgspec import Struct, inspect
 
-from worker.settings.broker import BrokerSettings
+from lgr_client.settings.broker import BrokerSettings
+from lgr_client.settings.keys import alternatives, field_types
+from lgr_client.settings.section import Section
 from worker.settings.epp import EppSettings, ProxySettings
 from worker.settings.limits import LimitsSettings
 from worker.settings.log import LogSettings
@@ -12,6 +14,8 @@ from worker.settings.metrics import MetricsSettings
 from worker.settings.store import StoreSettings
 from worker.settings.tables import TablesSettings
 from worker.settings.zones import ZoneSettings
+
+ZONES = "zones"
 
 
 class Settings(Struct, frozen=True, kw_only=True):
@@ -29,3 +33,13 @@ class Settings(Struct, frozen=True, kw_only=True):
 
     source: Path | None = None
     """The file that was read, from which a reload takes the zones again."""
+
+
+def section_types() -> dict[str, type[Section]]:
+    """Every section by name. `zones` stands for each `[zones.NAME]`."""
+    sections: dict[str, type[Section]] = {ZONES: ZoneSettings}
+    for name, kind in field_types(Settings).items():
+        for option in alternatives(kind):
+            if isinstance(option, inspect.StructType) and issubclass(option.cls, Section):
+                sections[name] = option.cls
+    return sections

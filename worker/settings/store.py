@@ -6,7 +6,7 @@ from typing import Annotated, Self
 
 from msgspec import Meta, structs
 
-from worker.settings.section import Count, Seconds, Secret, Section
+from lgr_client.settings.section import Count, Seconds, Secret, Section
 
 _SQLITE = "sqlite:///"
 _POSTGRESQL = ("postgresql://", "postgres://", "postgresql+psycopg://")

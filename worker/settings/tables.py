@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from worker.settings.section import Count, Seconds, Section
+from lgr_client.settings.section import Count, Seconds, Section
 
 
 class TablesSettings(Section, frozen=True, kw_only=True):

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Literal, TypeAlias
 
-from worker.settings.section import Section
+from lgr_client.settings.section import Section
 
 VariantPolicy: TypeAlias = Literal["blocked", "same-registrant", "same-registrar"]
 

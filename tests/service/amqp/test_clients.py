@@ -8,15 +8,15 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from lgr_client.errors import RequestError
+from lgr_client.settings.broker import BrokerSettings
 from tests.service.amqp.conftest import failure_of
 from tests.support import free_port
 from tests.support.serving import eventually
 from tests.support.tcp_proxy import TcpProxy
 from worker.amqp import AsyncClient, BrokerError, Client
 from worker.messages.codec import OPS
-from worker.messages.envelope import RequestError
 from worker.settings import Secret
-from worker.settings.broker import BrokerSettings
 
 HOLDER = {"registrar": "r1", "registrant": "c1"}
 

@@ -2,7 +2,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pika import frame, spec
 
-from worker.amqp.frames import ReplyProperties, content
+from lgr_client.amqp.frames import ReplyProperties, content
 
 correlation_ids = st.none() | st.text(max_size=60) | st.binary(max_size=255)
 

@@ -6,10 +6,10 @@ import subprocess
 import sys
 import tomllib
 
+from lgr_client.settings.broker import BrokerSettings
 from tests.service.amqp.conftest import Site
 from tests.support import ROOT, run_lgr
 from tests.support.docs import blocks
-from worker.settings.broker import BrokerSettings
 
 PAGE = "docs/queue.md"
 

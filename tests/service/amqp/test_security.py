@@ -7,9 +7,9 @@ import pytest
 import trustme
 from cryptography.hazmat.primitives import serialization
 
+from lgr_client.settings.broker import BrokerSettings
 from worker.amqp import BrokerError, Client
 from worker.settings import Secret, SettingsError, load_settings
-from worker.settings.broker import BrokerSettings
 
 
 @pytest.fixture

@@ -8,9 +8,9 @@ from types import SimpleNamespace
 import pytest
 
 import lgr_engine
+from lgr_client.errors import RequestError
 from tests.support.serving import ask, eventually, serving, table_xml, write_config, write_tables
 from worker.catalog import Catalog, watcher
-from worker.messages.envelope import RequestError
 from worker.settings import SettingsError, load_settings
 
 AB, AC = table_xml("ab"), table_xml("ac")

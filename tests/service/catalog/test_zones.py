@@ -2,10 +2,10 @@ from datetime import date
 
 import pytest
 
+from lgr_client.errors import RequestError
 from lgr_engine.model import Metadata
 from tests.support.serving import LATIN, table_xml
 from worker.catalog.versions import validity
-from worker.messages.envelope import RequestError
 
 LOOK_ALIKES = [("о", "o", "blocked"), ("o", "о", "blocked"), ("o", "o", "invalid")]
 NO_SINGLE_LETTERS = (

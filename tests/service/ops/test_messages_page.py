@@ -5,11 +5,11 @@ from typing import get_args
 import jsonschema
 import pytest
 
+from lgr_client.messages.envelope import ErrorCode
 from tests.support import ROOT, copy_example_config, run_lgr
 from tests.support.docs import blocks
 from tools import message_schema
 from worker.messages.codec import OPS
-from worker.messages.envelope import ErrorCode
 from worker.service import Service
 from worker.settings import load_settings
 

@@ -8,9 +8,9 @@ import pytest
 from msgspec import structs
 
 import lgr_engine
+from lgr_client.errors import RequestError
+from lgr_client.messages.packages import DeleteRequest, RegisterRequest
 from worker.catalog import TableVersion, Zone
-from worker.messages.envelope import RequestError
-from worker.messages.packages import DeleteRequest, RegisterRequest
 from worker.registry import Registry
 from worker.settings import Secret, load_settings
 from worker.settings.store import StoreSettings

@@ -6,9 +6,9 @@ from functools import partial
 import msgspec
 from msgspec import Struct
 
+from lgr_client.errors import RequestError
 from lgr_engine.results import REGISTRABLE
 from worker.catalog import Zone
-from worker.messages.envelope import RequestError
 from worker.registry.bulk.listing import Entry
 from worker.registry.bulk.report import Note, Report
 from worker.registry.bulk.scratch import batches, scratch_database

@@ -15,9 +15,10 @@ from typing import BinaryIO, Literal, TypeAlias
 import msgspec
 from msgspec import Struct
 
+from lgr_client.errors import RequestError
+from lgr_client.messages.envelope import quoted
 from lgr_engine.idna2008 import MAX_OCTETS, Label, parse_label
 from worker.label_files import LabelFileError, read_records
-from worker.messages.envelope import RequestError, quoted
 from worker.registry.bulk import columns
 from worker.registry.bulk.report import Note
 from worker.registry.bulk.zone_file import looks_like_zone_file, read_zone_file

@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager
 from itertools import islice
 from typing import TypeVar
 
-from worker.messages.envelope import RequestError
+from lgr_client.errors import RequestError
 
 T = TypeVar("T")
 

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from sqlalchemy import Connection, QueuePool, create_engine, exc
 
-from worker.messages.envelope import RequestError
+from lgr_client.errors import RequestError
 from worker.registry.store import migrations
 from worker.registry.store.backend import Backend
 from worker.registry.store.sqlite import SQLite

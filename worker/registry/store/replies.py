@@ -7,8 +7,9 @@ import msgspec
 from msgspec.structs import asdict, fields
 from sqlalchemy import Connection, bindparam, select, tuple_
 
-from worker.messages.envelope import Error, RequestError
-from worker.messages.packages import Package, PackageRequest
+from lgr_client.errors import RequestError
+from lgr_client.messages.envelope import Error
+from lgr_client.messages.packages import Package, PackageRequest
 from worker.registry.store.backend import Backend
 from worker.registry.store.schema import replies
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from sqlalchemy import Connection, column, inspect, select, table
 
-from worker.messages.envelope import RequestError
+from lgr_client.errors import RequestError
 
 FORMAT = "0001"
 """The newest revision in `versions`."""

@@ -6,35 +6,33 @@ import threading
 from collections.abc import Callable
 from typing import Concatenate, ParamSpec, Self, TypeVar
 
-from worker.amqp import operations
-from worker.amqp.broker_settings import broker_of, client_settings
-from worker.amqp.caller import CLOSED, Caller
-from worker.amqp.errors import BrokerError
-from worker.messages.envelope import Reply
-from worker.settings import load_settings
-from worker.settings.broker import BrokerSettings
+from lgr_client import calls
+from lgr_client.amqp.rpc import CLOSED, Rpc
+from lgr_client.errors import BrokerError
+from lgr_client.messages.envelope import Reply
+from lgr_client.settings.broker import BrokerSettings, client_settings, load_broker_settings
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R", bound=Reply)
 
 
 def _method(
-    operation: Callable[_P, operations.Call[_R]],
+    operation: Callable[_P, calls.Call[_R]],
 ) -> Callable[Concatenate["Client", _P], _R]:
     def method(self: "Client", /, *arguments: _P.args, **options: _P.kwargs) -> _R:
         call = operation(*arguments, **options)
         return call.read(self.handle(call.body, timeout=call.timeout))
 
-    operations.describe(method, operation)
+    calls.describe(method, operation)
     return method
 
 
 class _IoThread:
     """Owns the connection, and keeps its heartbeats while no call is being made."""
 
-    def __init__(self, caller: Caller) -> None:
+    def __init__(self, rpc: Rpc) -> None:
         self.pid = os.getpid()
-        self.caller = caller
+        self.rpc = rpc
         self.loop = asyncio.new_event_loop()
         self._thread = threading.Thread(
             target=self.loop.run_forever, name="lgr-client", daemon=True
@@ -48,9 +46,9 @@ class _IoThread:
         self.loop.close()
 
     async def _finish(self) -> None:
-        await self.caller.close()
-        if calls := asyncio.all_tasks() - {asyncio.current_task()}:
-            await asyncio.wait(calls)
+        await self.rpc.close()
+        if waiting := asyncio.all_tasks() - {asyncio.current_task()}:
+            await asyncio.wait(waiting)
 
 
 class Client:
@@ -68,7 +66,7 @@ class Client:
     ) -> None:
         """`broker` is a URL or the [broker] settings. `timeout` is in seconds."""
         self._settings = client_settings(broker, queue, timeout)
-        self._caller = Caller(self._settings)
+        self._rpc = Rpc(self._settings)
         self._lock = threading.Lock()
         self._io: _IoThread | None = None
         self._closed = False
@@ -76,7 +74,7 @@ class Client:
     @classmethod
     def from_config(cls, path: str | os.PathLike[str] | None = None) -> Self:
         """Take [broker] from a configuration file and the environment."""
-        return cls(broker_of(load_settings(path)))
+        return cls(load_broker_settings(path))
 
     def __enter__(self) -> Self:
         return self
@@ -98,7 +96,7 @@ class Client:
         """
         with self._lock:
             loop = self._running_loop()
-            reply = asyncio.run_coroutine_threadsafe(self._caller.call(body, timeout), loop)
+            reply = asyncio.run_coroutine_threadsafe(self._rpc.call(body, timeout), loop)
         return reply.result()
 
     def _running_loop(self) -> asyncio.AbstractEventLoop:
@@ -106,19 +104,19 @@ class Client:
             raise BrokerError(CLOSED)
         if self._io is not None and self._io.pid != os.getpid():
             # After a fork the thread is gone, and the connection is the parent's.
-            self._io, self._caller = None, Caller(self._settings)
+            self._io, self._rpc = None, Rpc(self._settings)
         if self._io is None:
-            self._io = _IoThread(self._caller)
+            self._io = _IoThread(self._rpc)
         return self._io.loop
 
-    check = _method(operations.check)
-    variants = _method(operations.variants)
-    tables = _method(operations.tables)
-    register = _method(operations.register)
-    activate = _method(operations.activate)
-    deactivate = _method(operations.deactivate)
-    transfer = _method(operations.transfer)
-    delete = _method(operations.delete)
-    info = _method(operations.info)
-    confirm = _method(operations.confirm)
-    release = _method(operations.release)
+    check = _method(calls.check)
+    variants = _method(calls.variants)
+    tables = _method(calls.tables)
+    register = _method(calls.register)
+    activate = _method(calls.activate)
+    deactivate = _method(calls.deactivate)
+    transfer = _method(calls.transfer)
+    delete = _method(calls.delete)
+    info = _method(calls.info)
+    confirm = _method(calls.confirm)
+    release = _method(calls.release)

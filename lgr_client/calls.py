@@ -7,12 +7,12 @@ from typing import Any, Generic, TypedDict, TypeVar, Unpack
 
 import msgspec
 
-from worker.amqp.errors import BrokerError
-from worker.messages import packages
-from worker.messages.envelope import Error, Reply, Request, RequestError
-from worker.messages.labels import CheckRequest, LabelsReply, VariantsRequest
-from worker.messages.packages import PackageReply, Scope
-from worker.messages.tables import TablesReply, TablesRequest
+from lgr_client.errors import BrokerError, RequestError
+from lgr_client.messages import packages
+from lgr_client.messages.envelope import Error, Reply, Request
+from lgr_client.messages.labels import CheckRequest, LabelsReply, VariantsRequest
+from lgr_client.messages.packages import PackageReply, Scope
+from lgr_client.messages.tables import TablesReply, TablesRequest
 
 _R = TypeVar("_R", bound=Reply)
 

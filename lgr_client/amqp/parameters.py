@@ -8,8 +8,9 @@ from urllib.parse import unquote, urlsplit
 import pika
 from pika.credentials import ExternalCredentials
 
-from worker.settings import Secret, SettingsError
-from worker.settings.broker import BrokerSettings
+from lgr_client.errors import SettingsError
+from lgr_client.settings.broker import BrokerSettings
+from lgr_client.settings.section import Secret
 
 
 def connection_parameters(settings: BrokerSettings, role: str) -> list[pika.URLParameters]:

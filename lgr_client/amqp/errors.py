@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pika import exceptions
 from pika.adapters.utils import connection_workflow as workflow
 
-from worker.messages.envelope import RequestError
+from lgr_client.errors import BrokerError
 
 _REFUSALS = (
     exceptions.AuthenticationError,
@@ -20,14 +20,6 @@ ACCESS_REFUSED = 403
 NOT_FOUND = 404
 PRECONDITION_FAILED = 406
 _NOT_ALLOWED = 530
-
-
-class BrokerError(RequestError):
-    """No broker could be reached, or no worker answered. A write may still have happened."""
-
-    def __init__(self, message: str) -> None:
-        super().__init__("unavailable", message)
-        self.args = (message,)
 
 
 class RefusedError(BrokerError):

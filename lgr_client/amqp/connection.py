@@ -11,10 +11,10 @@ import pika.channel
 from pika.adapters.asyncio_connection import AsyncioConnection
 from pika.exceptions import AMQPError, StreamLostError
 
-from worker.amqp.errors import BrokerError, RefusedError, translate
-from worker.amqp.parameters import connection_parameters
-from worker.settings import SettingsError
-from worker.settings.broker import BrokerSettings
+from lgr_client.amqp.errors import RefusedError, translate
+from lgr_client.amqp.parameters import connection_parameters
+from lgr_client.errors import BrokerError, SettingsError
+from lgr_client.settings.broker import BrokerSettings
 
 _T = TypeVar("_T")
 _log = logging.getLogger(__name__)
@@ -126,7 +126,7 @@ class Connection:
         _log.info("no longer blocked by the broker", extra={"broker": self.broker})
 
 
-class Dialer:
+class Connector:
     """Connects to the brokers of the settings in turn, pausing longer after each failure."""
 
     def __init__(self, settings: BrokerSettings, role: str) -> None:

@@ -5,12 +5,12 @@ from itertools import count
 
 from pika.spec import BasicProperties
 
-from worker.amqp.connection import Channel, Connection, Dialer, resolve
-from worker.amqp.errors import ACCESS_REFUSED, BrokerError, ChannelError, RefusedError
-from worker.amqp.frames import JSON, PERSISTENT
-from worker.amqp.publisher import DIRECT_REPLY_TO, Outgoing, Publisher
-from worker.messages.envelope import RequestError
-from worker.settings.broker import BrokerSettings
+from lgr_client.amqp.connection import Channel, Connection, Connector, resolve
+from lgr_client.amqp.errors import ACCESS_REFUSED, ChannelError, RefusedError
+from lgr_client.amqp.frames import JSON, PERSISTENT
+from lgr_client.amqp.publisher import DIRECT_REPLY_TO, Outgoing, Publisher
+from lgr_client.errors import BrokerError, RequestError
+from lgr_client.settings.broker import BrokerSettings
 
 CLOSED = "the client is closed"
 
@@ -21,7 +21,7 @@ _MAX_TIMEOUT_SECONDS = 86_400
 _Answer = asyncio.Future[bytes | BrokerError]
 
 
-class _Line:
+class _Session:
     """One connection, with its replies coming straight to the channel (direct reply-to)."""
 
     def __init__(self, connection: Connection, channel: Channel, queue: str) -> None:
@@ -79,14 +79,14 @@ class _Line:
             resolve(answer, closed.result())
 
 
-class Caller:
+class Rpc:
     """Belongs to the event loop of its first call."""
 
     def __init__(self, settings: BrokerSettings) -> None:
         self._settings = settings
-        self._dialer = Dialer(settings, "client")
-        self._line: _Line | None = None
-        self._dialing: asyncio.Task[BrokerError | None] | None = None
+        self._connector = Connector(settings, "client")
+        self._session: _Session | None = None
+        self._connecting: asyncio.Task[BrokerError | None] | None = None
         self._closed = False
 
     async def call(self, body: bytes, timeout: float | None) -> bytes:
@@ -100,11 +100,11 @@ class Caller:
             async with asyncio.timeout_at(deadline):
                 while True:
                     outcome = await self._connected()
-                    if isinstance(outcome, _Line):
+                    if isinstance(outcome, _Session):
                         cause = "is `lgr worker` running, and keeping up?"
                         answer = await outcome.ask(body, deadline - loop.time())
                         if isinstance(answer, bytes):
-                            self._dialer.reset_backoff()
+                            self._connector.reset_backoff()
                             return answer
                         outcome = answer
                     cause = str(outcome)
@@ -117,11 +117,11 @@ class Caller:
     async def close(self) -> None:
         """Calls that still wait fail with `BrokerError`."""
         self._closed = True
-        if self._dialing is not None:
-            self._dialing.cancel()
-            await asyncio.wait([self._dialing])
-        if self._line is not None:
-            await self._line.connection.close()
+        if self._connecting is not None:
+            self._connecting.cancel()
+            await asyncio.wait([self._connecting])
+        if self._session is not None:
+            await self._session.connection.close()
 
     def _check(self, body: bytes, seconds: float) -> None:
         if not 0 < seconds <= _MAX_TIMEOUT_SECONDS:
@@ -133,39 +133,39 @@ class Caller:
             )
 
     def _no_answer(self, seconds: float, cause: str) -> BrokerError:
-        if self._line is not None and self._line.connection.blocked:
-            cause = f"{_BLOCKED}: {self._line.connection.blocked}"
+        if self._session is not None and self._session.connection.blocked:
+            cause = f"{_BLOCKED}: {self._session.connection.blocked}"
         return BrokerError(
             f"no worker answered on {self._settings.queue} within {seconds:g} s: {cause}"
         )
 
-    async def _connected(self) -> _Line | BrokerError:
+    async def _connected(self) -> _Session | BrokerError:
         """All calls share one attempt to connect, which outlives any that time out."""
         while not self._closed:
-            if self._line is not None and not self._line.channel.closed.done():
-                return self._line
-            if self._dialing is None or self._dialing.done():
-                self._dialing = asyncio.create_task(self._dial())
-            dialing = self._dialing
-            await asyncio.wait([dialing])
-            if not dialing.cancelled() and (failure := dialing.result()):
+            if self._session is not None and not self._session.channel.closed.done():
+                return self._session
+            if self._connecting is None or self._connecting.done():
+                self._connecting = asyncio.create_task(self._connect())
+            connecting = self._connecting
+            await asyncio.wait([connecting])
+            if not connecting.cancelled() and (failure := connecting.result()):
                 return failure
         return RefusedError(CLOSED)
 
-    async def _dial(self) -> BrokerError | None:
-        if self._line is not None:
-            await self._line.connection.close()
-            self._line = None
+    async def _connect(self) -> BrokerError | None:
+        if self._session is not None:
+            await self._session.connection.close()
+            self._session = None
         connection = None
         try:
-            connection = await self._dialer.connect()
-            line = _Line(connection, await connection.channel(), self._settings.queue)
-            await line.start()
-            self._line = line
+            connection = await self._connector.connect()
+            session = _Session(connection, await connection.channel(), self._settings.queue)
+            await session.start()
+            self._session = session
         except BrokerError as error:
             return error
         finally:
-            if connection is not None and self._line is None:
+            if connection is not None and self._session is None:
                 await connection.close()
         return None
 

@@ -4,25 +4,23 @@ import os
 from collections.abc import Callable, Coroutine
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 
-from worker.amqp import operations
-from worker.amqp.broker_settings import broker_of, client_settings
-from worker.amqp.caller import Caller
-from worker.messages.envelope import Reply
-from worker.settings import load_settings
-from worker.settings.broker import BrokerSettings
+from lgr_client import calls
+from lgr_client.amqp.rpc import Rpc
+from lgr_client.messages.envelope import Reply
+from lgr_client.settings.broker import BrokerSettings, client_settings, load_broker_settings
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R", bound=Reply)
 
 
 def _method(
-    operation: Callable[_P, operations.Call[_R]],
+    operation: Callable[_P, calls.Call[_R]],
 ) -> Callable[Concatenate["AsyncClient", _P], Coroutine[Any, Any, _R]]:
     async def method(self: "AsyncClient", /, *arguments: _P.args, **options: _P.kwargs) -> _R:
         call = operation(*arguments, **options)
         return call.read(await self.handle(call.body, timeout=call.timeout))
 
-    operations.describe(method, operation)
+    calls.describe(method, operation)
     return method
 
 
@@ -36,11 +34,11 @@ class AsyncClient:
         queue: str | None = None,
         timeout: float | None = None,
     ) -> None:
-        self._caller = Caller(client_settings(broker, queue, timeout))
+        self._rpc = Rpc(client_settings(broker, queue, timeout))
 
     @classmethod
     def from_config(cls, path: str | os.PathLike[str] | None = None) -> Self:
-        return cls(broker_of(load_settings(path)))
+        return cls(load_broker_settings(path))
 
     async def __aenter__(self) -> Self:
         return self
@@ -49,20 +47,20 @@ class AsyncClient:
         await self.close()
 
     async def close(self) -> None:
-        await self._caller.close()
+        await self._rpc.close()
 
     async def handle(self, body: bytes, *, timeout: float | None = None) -> bytes:
         """Send a request that is JSON already, and return the reply, even an error reply."""
-        return await self._caller.call(body, timeout)
+        return await self._rpc.call(body, timeout)
 
-    check = _method(operations.check)
-    variants = _method(operations.variants)
-    tables = _method(operations.tables)
-    register = _method(operations.register)
-    activate = _method(operations.activate)
-    deactivate = _method(operations.deactivate)
-    transfer = _method(operations.transfer)
-    delete = _method(operations.delete)
-    info = _method(operations.info)
-    confirm = _method(operations.confirm)
-    release = _method(operations.release)
+    check = _method(calls.check)
+    variants = _method(calls.variants)
+    tables = _method(calls.tables)
+    register = _method(calls.register)
+    activate = _method(calls.activate)
+    deactivate = _method(calls.deactivate)
+    transfer = _method(calls.transfer)
+    delete = _method(calls.delete)
+    info = _method(calls.info)
+    confirm = _method(calls.confirm)
+    release = _method(calls.release)

@@ -7,8 +7,8 @@ from typing import Any, Generic, Literal, TypeAlias, TypeVar
 from msgspec import Struct
 from pika.spec import Basic, BasicProperties
 
-from worker.amqp.connection import Channel
-from worker.amqp.frames import content, publish_method
+from lgr_client.amqp.connection import Channel
+from lgr_client.amqp.frames import content, publish_method
 
 _T = TypeVar("_T")
 

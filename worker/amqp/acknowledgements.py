@@ -3,12 +3,12 @@
 import asyncio
 from collections.abc import Callable
 
-from worker.amqp.connection import Channel, resolve
+from lgr_client.amqp.connection import Channel, resolve
 
 _GATHER_SECONDS = 0.02
 
 
-class Ledger:
+class Acknowledgements:
     def __init__(self, channel: Channel, prefetch: int = 0) -> None:
         self._channel = channel
         self._held: dict[int, Callable[[], None] | None] = {}  # In the order of the tags.

@@ -1,36 +1,23 @@
-"""Which sections and keys there are, as the types of `Settings` declare them."""
+"""Which keys a section has, as its type declares them."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
 
 from msgspec import inspect
 
-from worker.settings.root import Settings
-from worker.settings.section import Secret, Section
-from worker.settings.zones import ZoneSettings
+from lgr_client.settings.section import Secret, Section
 
-ZONES = "zones"
 FILE_SUFFIX = "_file"
-
-
-def section_types() -> dict[str, type[Section]]:
-    """Every section by name. `zones` stands for each `[zones.NAME]`."""
-    sections: dict[str, type[Section]] = {ZONES: ZoneSettings}
-    for name, kind in _fields(Settings).items():
-        for option in alternatives(kind):
-            if isinstance(option, inspect.StructType) and issubclass(option.cls, Section):
-                sections[name] = option.cls
-    return sections
 
 
 def key_types(section: type[Section]) -> dict[str, inspect.Type]:
     """Every key of a section, `<key>_file` of each secret among them."""
     files = {key + FILE_SUFFIX: inspect.StrType() for key in secret_keys(section)}
-    return _fields(section) | files
+    return field_types(section) | files
 
 
 def secret_keys(section: type[Section]) -> list[str]:
-    return [key for key, kind in _fields(section).items() if _holds_secret(kind)]
+    return [key for key, kind in field_types(section).items() if _holds_secret(kind)]
 
 
 def alternatives(kind: inspect.Type) -> tuple[inspect.Type, ...]:
@@ -50,7 +37,7 @@ def hint(unknown: str, known: Iterable[str]) -> str:
     return f"did you mean `{close[0]}`?" if close else f"known are {', '.join(names)}"
 
 
-def _fields(struct: type) -> dict[str, inspect.Type]:
+def field_types(struct: type) -> dict[str, inspect.Type]:
     info = inspect.type_info(struct)
     assert isinstance(info, inspect.StructType)
     return {field.encode_name: field.type for field in info.fields}

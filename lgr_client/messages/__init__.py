@@ -1,0 +1,1 @@
+"""The JSON requests and replies that every transport carries."""

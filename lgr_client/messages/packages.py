@@ -1,0 +1,125 @@
+"""The ops on packages (RFC 3743 section 3): a registered name with its variants."""
+
+from typing import Annotated, Literal, TypeAlias
+
+from msgspec import Meta, Struct
+
+from lgr_client.messages.envelope import Reply, Request
+from lgr_client.messages.labels import TableUsed
+
+HoldToken: TypeAlias = Annotated[str, Meta(min_length=1)]
+"""Chosen by the caller, who can then release a hold whose reply never came."""
+
+Scope: TypeAlias = Literal["package", "name"]
+
+
+class NameRequest(Request, frozen=True, kw_only=True):
+    zone: str
+    label: str
+
+
+class HolderRequest(NameRequest, frozen=True, kw_only=True):
+    registrar: str | None = None
+    registrant: str | None = None
+
+
+class RegisterRequest(HolderRequest, frozen=True, kw_only=True, tag="register"):
+    """Make a package, or join the one that keeps this label for the same holder.
+
+    With `hold`, the name blocks like any other, but is pending until `confirm` or `release`.
+    """
+
+    table: str | None = None
+    tables: list[str] | None = None
+    hold: HoldToken | None = None
+
+
+class ActivateRequest(HolderRequest, frozen=True, kw_only=True, tag="activate"):
+    """Make a reserved variant active. The zone's policy says which identities must be given."""
+
+
+class DeactivateRequest(HolderRequest, frozen=True, kw_only=True, tag="deactivate"):
+    """Make an active name reserved. An identity that is given must be the holder's."""
+
+
+class TransferRequest(HolderRequest, frozen=True, kw_only=True, tag="transfer"):
+    """Give the package a new holder. An identity left out stays; an empty one is cleared.
+
+    With the scope `name`, refuse to move any other registered name. With `hold`, nothing moves
+    until `confirm`, and until then the package takes no new name.
+    """
+
+    scope: Scope = "package"
+    hold: HoldToken | None = None
+
+
+class DeleteRequest(HolderRequest, frozen=True, kw_only=True, tag="delete"):
+    """Free the package. An identity that is given must be the holder's.
+
+    With the scope `name`, the package lives on while it has another registered name.
+    """
+
+    scope: Scope = "package"
+
+
+class InfoRequest(HolderRequest, frozen=True, kw_only=True, tag="info"):
+    """Show the package that has this name. An identity that is given must be the holder's."""
+
+
+class ConfirmRequest(NameRequest, frozen=True, kw_only=True, tag="confirm"):
+    """Complete the held `register` or `transfer` of this label."""
+
+    hold: HoldToken
+
+
+class ReleaseRequest(NameRequest, frozen=True, kw_only=True, tag="release"):
+    """Undo the held `register` or `transfer` of this label."""
+
+    hold: HoldToken
+
+
+PackageRequest: TypeAlias = (
+    RegisterRequest
+    | ActivateRequest
+    | DeactivateRequest
+    | TransferRequest
+    | DeleteRequest
+    | InfoRequest
+    | ConfirmRequest
+    | ReleaseRequest
+)
+
+
+class PackageName(Struct, frozen=True, kw_only=True):
+    u_label: str
+    a_label: str
+    origin: Literal["registered", "activated"]
+    """Registered in its own right, or activated as a variant of such a name."""
+    state: Literal["active", "inactive", "pending", "deleted"]
+    """A `deleted` name stays reserved for the holder while the package lives."""
+    tables: tuple[TableUsed, ...]
+    hold: Literal["register", "transfer"] | None = None
+    """The op that waits for `confirm` or `release`."""
+
+
+class Package(Struct, frozen=True, kw_only=True):
+    """`u_label`, `a_label` and `tables` are those of the name that the package was made with."""
+
+    zone: str
+    u_label: str
+    a_label: str
+    tables: tuple[TableUsed, ...]
+    registrar: str | None
+    registrant: str | None
+    active: tuple[str, ...]
+    """The U-labels that belong in the DNS, pending ones among them."""
+    names: tuple[PackageName, ...]
+    """Oldest first. Variants that were only ever reserved are not listed."""
+    deleted: bool = False
+    """The op freed the package, which is shown as it last was."""
+
+
+class PackageReply(Reply, frozen=True, kw_only=True):
+    """The package after the op."""
+
+    package: Package

@@ -1,0 +1,1 @@
+"""Reading a section of the configuration, and [broker], the one that a client needs."""
