@@ -9,8 +9,8 @@ from prometheus_client import CollectorRegistry
 
 from worker.catalog.cache import TableCache
 from worker.catalog.metrics import CatalogMetrics
-from worker.catalog.shelf import Shelf
 from worker.catalog.snapshot import Snapshot
+from worker.catalog.sources import TableSources
 from worker.catalog.versions import TableVersion, validity
 from worker.catalog.watcher import Change, Watcher
 from worker.catalog.zone import Zone
@@ -29,7 +29,7 @@ class Catalog:
         self._zones: Mapping[str, ZoneSettings] = settings.zones
         self._metrics = CatalogMetrics(registry or CollectorRegistry())
         self._cache = TableCache(tables.cache_size, limits, self._metrics)
-        self._shelf = Shelf(self._cache, self._metrics)
+        self._sources = TableSources(self._cache, self._metrics)
         self._watcher = Watcher(tables.dir, tables.settle_seconds, limits.max_table_bytes)
         self._lock = threading.Lock()
         self._folder_problem: str | None = None
@@ -50,7 +50,7 @@ class Catalog:
             except OSError as error:
                 raise SettingsError(self._cannot_list(error)) from None
             for change in changes:
-                self._shelf.stock(change)
+                self._sources.add_unchecked(change)
             self._publish()
             self.loaded = True
         return self.snapshot
@@ -72,9 +72,9 @@ class Catalog:
     def warm_up(self) -> bool:
         """Compile one table that never has been. Returns whether there was one."""
         with self._lock:
-            waiting = self._shelf.on_trust()
+            waiting = self._sources.unchecked()
             if waiting:
-                self._shelf.compiled(waiting[0])
+                self._sources.compiled(waiting[0])
                 self._publish()
             return bool(waiting)
 
@@ -97,7 +97,7 @@ class Catalog:
             return False
         unreadable = self._watcher.unreadable.items()
         self._note_folder_problem("; ".join(f"cannot read {a}: {b}" for a, b in unreadable) or None)
-        applied = [self._shelf.apply(change) for change in changes]
+        applied = [self._sources.apply(change) for change in changes]
         return any(applied)
 
     def _cannot_list(self, error: OSError) -> str:
@@ -141,21 +141,21 @@ class Catalog:
                 zones[name] = self._zone(name, settings, pinned)
         self.snapshot = Snapshot(
             cache=self._cache,
-            sources=dict(sorted(self._shelf.sources.items())),
-            problems=dict(sorted(self._shelf.problems.items())),
+            sources=dict(sorted(self._sources.serving.items())),
+            problems=dict(sorted(self._sources.problems.items())),
             pinned=pinned,
             zones=zones,
             broken_zones=broken,
         )
 
     def _pin(self, table_id: str) -> TableVersion | None:
-        held, source = self.snapshot.pinned.get(table_id), self._shelf.sources.get(table_id)
+        held, source = self.snapshot.pinned.get(table_id), self._sources.serving.get(table_id)
         if held and source and held.version == source.version:
             return held
-        return self._shelf.compiled(table_id)
+        return self._sources.compiled(table_id)
 
     def _why_missing(self, table_id: str) -> str:
-        problem = self._shelf.problems.get(table_id)
+        problem = self._sources.problems.get(table_id)
         return f"its table {table_id!r} " + (
             f"does not load: {problem}" if problem else "is missing"
         )

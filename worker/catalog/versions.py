@@ -43,8 +43,8 @@ def validity(metadata: Metadata, today: date | None = None) -> Validity:
     return "expired" if end is not None and today > end else "in_force"
 
 
-def validity_warning(table_id: str, metadata: Metadata) -> str | None:
-    match validity(metadata):
+def validity_warning(table_id: str, metadata: Metadata, today: date | None = None) -> str | None:
+    match validity(metadata, today):
         case "expired":
             return f"table {table_id!r} expired after {metadata.validity_end}"
         case "not_yet_in_force":

@@ -2,6 +2,7 @@
 
 import string
 from collections.abc import Iterable, Sequence
+from datetime import date
 from functools import cached_property
 
 from msgspec import Struct
@@ -27,19 +28,23 @@ class Zone(Struct, frozen=True, eq=False, dict=True):
     collision_tables: tuple[TableVersion, ...] = ()
     enforce_validity: bool = False
 
-    def judge(self, labels: Iterable[str], table_ids: Sequence[str] = ()) -> list[Judgement]:
+    def judge(
+        self, labels: Iterable[str], table_ids: Sequence[str] = (), today: date | None = None
+    ) -> list[Judgement]:
         """All the named tables must accept; with none named, the first that accepts decides."""
-        tables = self.judging_tables(table_ids)
+        tables = self.judging_tables(table_ids, today)
         return [self._judge(text, tables, named=bool(table_ids)) for text in labels]
 
-    def judging_tables(self, table_ids: Sequence[str] = ()) -> tuple[TableVersion, ...]:
+    def judging_tables(
+        self, table_ids: Sequence[str] = (), today: date | None = None
+    ) -> tuple[TableVersion, ...]:
         """The named tables, which must be the zone's, or else all that may judge today."""
         tables = tuple(map(self._table, dict.fromkeys(table_ids))) or self.tables
         if not self.enforce_validity:
             return tables
-        in_force = tuple(table for table in tables if validity(table.table.metadata) == "in_force")
+        in_force = tuple(t for t in tables if validity(t.table.metadata, today) == "in_force")
         if table_ids or not in_force:
-            require_in_force(tables)
+            require_in_force(tables, today)
         return in_force
 
     def _table(self, table_id: str) -> TableVersion:
@@ -69,9 +74,9 @@ class Zone(Struct, frozen=True, eq=False, dict=True):
         return any(_has_ascii_letters(table.table) for table in self.tables)
 
 
-def require_in_force(tables: Iterable[TableVersion]) -> None:
+def require_in_force(tables: Iterable[TableVersion], today: date | None = None) -> None:
     for table in tables:
-        if warning := validity_warning(table.id, table.table.metadata):
+        if warning := validity_warning(table.id, table.table.metadata, today):
             raise RequestError("table_not_in_force", warning)
 
 

@@ -22,8 +22,9 @@ from worker.registry.bulk.exporting import export_names
 from worker.registry.bulk.history import read_history, write_history
 from worker.registry.bulk.impact import assess_impact
 from worker.registry.bulk.importing import import_names
-from worker.registry.bulk.listing import Format, Listing, open_listing
-from worker.registry.bulk.syncing import SuspectListError, SyncOptions, sync_names
+from worker.registry.bulk.name_list import Format, NameList, open_name_list
+from worker.registry.bulk.syncing import SuspectListError, sync_names
+from worker.registry.policy.syncing import RegistryList
 
 app = typer.Typer(
     help="Load, save and reconcile the names that the zones hold.",
@@ -55,14 +56,14 @@ def import_(
     as_json: JsonOption = False,
 ) -> None:
     """Load existing names. Those that collide or are invalid are kept, and reported."""
-    with open_session(config, zone) as session, open_listing(file, file_format) as listing:
+    with open_session(config, zone) as session, open_name_list(file, file_format) as name_list:
         target = session.zone(session.zone_name())
         if history:
             limits = session.settings.limits.for_tables()
-            read_history(session.ledger, target.name, history, limits)
-        entries = listing.entries(target.name, session.settings.store.max_identity_length)
+            read_history(session.repository, target.name, history, limits)
+        entries = name_list.entries(target.name, session.settings.store.max_identity_length)
         with reporting("added", "present", as_json=as_json) as report:
-            import_names(session.ledger, target, entries, report)
+            import_names(session.repository, target, entries, report)
     if report.counts["unreadable"] or report.counts["outside"]:
         raise typer.Exit(EXIT_FINDINGS)
 
@@ -78,9 +79,9 @@ def export(
     with open_session(config, zone) as session:
         name = session.zone_name()
         with reporting("exported") as report, _output(file) as output:
-            export_names(session.ledger, name, output, report)
+            export_names(session.repository, name, output, report)
         if history:
-            write_history(session.ledger, name, history)
+            write_history(session.repository, name, history)
 
 
 @app.command()
@@ -108,26 +109,33 @@ def sync(
     as_json: JsonOption = False,
 ) -> None:
     """Make the store agree with the registry's complete list of names, and settle holds."""
-    with open_session(config, zone) as session, open_listing(file, file_format) as listing:
-        if listing.is_zone_file and file_format == "auto":
+    with open_session(config, zone) as session, open_name_list(file, file_format) as name_list:
+        if name_list.is_zone_file and file_format == "auto":
             raise CommandError(
-                f"{listing.name} is a zone file, which lacks the names that are not delegated; "
+                f"{name_list.name} is a zone file, which lacks the names that are not delegated; "
                 "to free those too, give --format zone"
             )
-        taken = _time_taken(listing, as_of)
-        options = SyncOptions(
+        taken = _time_taken(name_list, as_of)
+        target = session.zone(session.zone_name())
+        listed = RegistryList(
+            zone=target.name,
             settled_before=taken - min(grace, taken),
             lapsed_before=taken - transfer_days * _DAY,
-            max_free=max_free,
-            dry_run=dry_run,
         )
-        target = session.zone(session.zone_name())
-        entries = listing.entries(target.name, session.settings.store.max_identity_length)
+        entries = name_list.entries(target.name, session.settings.store.max_identity_length)
         try:
             with reporting("added", "freed", as_json=as_json, dry_run=dry_run) as report:
-                sync_names(session.ledger, target, entries, options, report)
+                sync_names(
+                    session.repository,
+                    target,
+                    entries,
+                    listed,
+                    report,
+                    max_free=max_free,
+                    dry_run=dry_run,
+                )
         except SuspectListError as error:
-            raise CommandError(f"{listing.name}: {error}; nothing was changed") from None
+            raise CommandError(f"{name_list.name}: {error}; nothing was changed") from None
 
 
 @app.command()
@@ -150,7 +158,7 @@ def impact(
         target = session.zone(session.zone_name())
         replaced = None if add else _replaced_table(target, replaces, table)
         with reporting("examined", "invalid", "collides", as_json=as_json) as report:
-            assess_impact(session.ledger, target, new, replaced, report)
+            assess_impact(session.repository, target, new, replaced, report)
     if report.counts["invalid"] or report.counts["collides"]:
         raise typer.Exit(EXIT_FINDINGS)
 
@@ -186,12 +194,12 @@ def _output(file: str) -> Iterator[TextIO]:
             draft.unlink()
 
 
-def _time_taken(listing: Listing, as_of: str | None) -> float:
+def _time_taken(name_list: NameList, as_of: str | None) -> float:
     """Never in the future, which would leave no name too new to free."""
     if as_of is None:
-        if listing.written_at is None:
-            raise CommandError(f"{listing.name} has no date; give --as-of TIME, or --as-of now")
-        return min(listing.written_at, time.time())
+        if name_list.written_at is None:
+            raise CommandError(f"{name_list.name} has no date; give --as-of TIME, or --as-of now")
+        return min(name_list.written_at, time.time())
     if as_of == "now":
         return time.time()
     try:

@@ -13,7 +13,7 @@ from msgspec import structs
 from worker.catalog import Catalog, Zone
 from worker.cli.output import CommandError, print_json, printable
 from worker.registry.bulk.report import Note, Report
-from worker.registry.ledger import Ledger
+from worker.registry.repository import Repository
 from worker.settings import Settings, load_settings
 from worker.settings.zones import only_zone, zone_key
 
@@ -30,9 +30,9 @@ _PROGRESS_SECONDS = {"terminal": 0.2, "log": 5.0}
 
 
 class Session:
-    def __init__(self, settings: Settings, ledger: Ledger, zone: str | None) -> None:
+    def __init__(self, settings: Settings, repository: Repository, zone: str | None) -> None:
         self.settings = settings
-        self.ledger = ledger
+        self.repository = repository
         self._asked_for = zone
 
     def zone_names(self) -> list[str]:
@@ -62,8 +62,8 @@ class Session:
 def open_session(config: Path, zone: str | None = None) -> Iterator[Session]:
     settings = load_settings(config)
     try:
-        with closing(Ledger(settings)) as ledger:
-            yield Session(settings, ledger, zone)
+        with closing(Repository(settings)) as repository:
+            yield Session(settings, repository, zone)
     except BrokenPipeError:
         raise
     except OSError as error:

@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 from worker.cli.options import JsonOption
 from worker.cli.output import print_json, printable
 from worker.cli.registry_session import ConfigFile, ZoneOption, open_session, reporting
-from worker.registry.ledger import Ledger
+from worker.registry.repository import Repository
 from worker.registry.store.migrations import FORMAT
 
 
@@ -25,7 +25,7 @@ def status(config: ConfigFile, zone: ZoneOption = None, as_json: JsonOption = Fa
     """Count each zone's names and unsettled holds."""
     with open_session(config, zone) as session:
         for name in session.zone_names():
-            found = _status(session.ledger, name)
+            found = _status(session.repository, name)
             if as_json:
                 print_json(found)
                 continue
@@ -42,32 +42,36 @@ def rekey(config: ConfigFile, zone: ZoneOption = None) -> None:
     Workers do this by themselves. Run it with the new tables to have it done before a roll-out.
     """
     with open_session(config, zone) as session, reporting("rekeyed") as report:
-        ledger = session.ledger
+        repository = session.repository
         for target in map(session.zone, session.zone_names()):
-            while (state := ledger.refresh(target).state).next:
-                done = ledger.rollout.rebuild(state)
+            while (state := repository.views.refresh(target).state).next:
+                done = repository.rollout.rebuild(state)
                 report.counts["rekeyed"] += done
                 report.advance(done, "rekeyed")
-            while ledger.rollout.sweep(target.name):
+            while repository.rollout.sweep(target.name):
                 pass
 
 
 def migrate(config: ConfigFile) -> None:
     """Create the store's tables, or bring them to this release's format."""
     with open_session(config) as session:
-        found = session.ledger.database.migrate()
+        found = session.repository.database.migrate()
     before = "was empty" if found is None else f"had format {found}"
     print(f"the store {before}, and has format {FORMAT}")
 
 
-def _status(ledger: Ledger, zone: str) -> _Status:
+def _status(repository: Repository, zone: str) -> _Status:
     def count(zone_id: int, connection: Connection) -> tuple[int, int, int]:
-        holds = ledger.names.holds(connection, zone_id)
+        holds = repository.names.holds(connection, zone_id)
         oldest = max((each.oldest_seconds for each in holds), default=0)
-        return ledger.names.count(connection, zone_id), sum(h.number for h in holds), int(oldest)
+        return (
+            repository.names.count(connection, zone_id),
+            sum(h.number for h in holds),
+            int(oldest),
+        )
 
-    state = ledger.rollout.load(zone)
+    state = repository.rollout.load(zone)
     if state is None:
         return _Status(zone)
-    numbers = ledger.database.read(partial(count, state.id))
+    numbers = repository.database.read(partial(count, state.id))
     return _Status(zone, *numbers, len(state.sets), state.next is not None)

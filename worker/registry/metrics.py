@@ -5,8 +5,8 @@ from typing import get_args
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
 
-from worker.registry.names import HoldOp
-from worker.registry.store.names import Holds
+from worker.registry.policy.names import HoldOp
+from worker.registry.store.name_rows import HoldCount
 
 
 class StoreMetrics:
@@ -45,8 +45,8 @@ class StoreMetrics:
             registry=registry,
         )
 
-    def show_holds(self, zone: str, holds: Iterable[Holds]) -> None:
-        none = {op: Holds(op, 0, 0.0) for op in get_args(HoldOp)}
+    def show_holds(self, zone: str, holds: Iterable[HoldCount]) -> None:
+        none = {op: HoldCount(op, 0, 0.0) for op in get_args(HoldOp)}
         for each in (none | {each.op: each for each in holds}).values():
             self._holds.labels(zone, each.op).set(each.number)
             self._oldest_hold.labels(zone, each.op).set(each.oldest_seconds)

@@ -18,8 +18,8 @@ from lgr_engine import Reason
 from worker.catalog import Judgement, Snapshot, TableVersion, judge
 from worker.catalog.versions import validity_warning
 from worker.catalog.zone import require_in_force
+from worker.service.lazy_registry import LazyRegistry
 from worker.service.metrics import ServiceMetrics
-from worker.service.store import LazyRegistry
 from worker.service.variants import add_variants
 from worker.settings import Settings
 from worker.settings.limits import LimitsSettings

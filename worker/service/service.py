@@ -15,8 +15,8 @@ from lgr_client.messages.tables import TablesRequest
 from worker.catalog import Catalog, Reloader, Snapshot
 from worker.messages.codec import OPS, AnyRequest, decode_request, encode_reply, salvage_id
 from worker.service.labels import LabelOps, validate, zones_of_labels
+from worker.service.lazy_registry import LazyRegistry
 from worker.service.metrics import UNKNOWN_OP, ServiceMetrics
-from worker.service.store import LazyRegistry
 from worker.service.tables import list_tables
 from worker.settings import Settings
 

@@ -7,10 +7,10 @@ from itertools import count
 from tests.service.registry.tables import LATIN_TABLE
 from tests.support.serving import ask, write_config, write_tables
 from worker.registry.bulk.importing import import_names
-from worker.registry.bulk.listing import Entry
 from worker.registry.bulk.report import Report
-from worker.registry.ledger import Ledger
-from worker.registry.names import Holder
+from worker.registry.policy.list_entry import Entry
+from worker.registry.policy.names import Holder
+from worker.registry.repository import Repository
 from worker.service import Service
 from worker.settings import load_settings
 
@@ -88,10 +88,10 @@ def change_table(desk, text, name="latin"):
 
 
 @contextmanager
-def ledger_of(desk):
+def repository_of(desk):
     """The desk's store from below, and its zone."""
-    with closing(Ledger(desk.service.settings)) as ledger:
-        yield ledger, desk.service.catalog.snapshot.zone("example")
+    with closing(Repository(desk.service.settings)) as repository:
+        yield repository, desk.service.catalog.snapshot.zone("example")
 
 
 def query(desk, statement):
@@ -99,11 +99,11 @@ def query(desk, statement):
         result = connection.exec_driver_sql(statement)
         return [tuple(row) for row in result] if result.returns_rows else None
 
-    with ledger_of(desk) as (ledger, _):
-        return ledger.database.write(run)
+    with repository_of(desk) as (repository, _):
+        return repository.database.write(run)
 
 
 def fill(desk, labels):
     entries = [Entry(1, label, Holder("filler", "filler")) for label in labels]
-    with ledger_of(desk) as (ledger, zone):
-        import_names(ledger, zone, entries, Report(print, lambda *_: None))
+    with repository_of(desk) as (repository, zone):
+        import_names(repository, zone, entries, Report(print, lambda *_: None))

@@ -10,7 +10,7 @@ from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
-from tests.service.registry.desk import ALICE, BOB, Desks, fill, ledger_of, query
+from tests.service.registry.desk import ALICE, BOB, Desks, fill, query, repository_of
 from tests.service.registry.tables import latin
 from tests.support.serving import eventually
 from worker.registry.store import migrations, schema
@@ -35,8 +35,8 @@ def differences(desk):
             MigrationContext.configure(connection, opts=options), schema.metadata
         )
 
-    with ledger_of(desk) as (ledger, _):
-        return ledger.database.read(compare)
+    with repository_of(desk) as (repository, _):
+        return repository.database.read(compare)
 
 
 @pytest.mark.usefixtures("first_format")
@@ -90,16 +90,16 @@ def test_postgresql_reads_only_the_keys_asked_for_whatever_its_statistics(tmp_pa
         desk = desks()
         desk.do("register", "first")
         query(desk, "ANALYZE lgr_keys, lgr_names")
-        with ledger_of(desk) as (ledger, zone):
-            state = ledger.view(zone).state
+        with repository_of(desk) as (repository, zone):
+            state = repository.views.get(zone).state
             digests = [state.live.keys.digest(f"name{number}") for number in range(100)]
 
             def cost(connection):
                 before = connection.exec_driver_sql(rows_read).scalar()
-                ledger.names.find(connection, state, digests)
+                repository.names.find(connection, state, digests)
                 return connection.exec_driver_sql(rows_read).scalar() - before
 
             for _ in range(15):
-                ledger.database.write(cost)
+                repository.database.write(cost)
             fill(desk, [f"name{number}" for number in range(2000)])
-            assert ledger.database.write(cost) == 2 * len(digests)
+            assert repository.database.write(cost) == 2 * len(digests)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from lgr_engine import Budget
 from lgr_engine.errors import BudgetExceededError
-from worker.registry.keys import KeyMap
+from worker.registry.store.key_map import KeyMap
 
 text = st.text("abcdef", max_size=2)
 pairs = st.lists(st.tuples(text, text), max_size=4)

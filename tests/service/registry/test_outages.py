@@ -7,7 +7,7 @@ from contextlib import closing
 
 import pytest
 
-from tests.service.registry.desk import ALICE, Desks, configure, ledger_of, query
+from tests.service.registry.desk import ALICE, Desks, configure, query, repository_of
 from tests.support import free_port
 from tests.support.serving import ask, eventually
 from worker.settings import SettingsError, load_settings
@@ -67,13 +67,13 @@ def test_a_frozen_server(desks, postgres):
 def test_a_writer_holds_up_only_its_own_key(desks):
     desk, impatient = desks(), desks(store=IMPATIENT)
 
-    def while_locked(_visit):
+    def while_locked(*_):
         with ThreadPoolExecutor() as pool:
             rival = pool.submit(impatient.refusal, "register", "cafe")
             return desk.refusal("register", "other"), desk.available("cafe"), rival.result()
 
-    with ledger_of(desk) as (ledger, zone):
-        assert ledger.visit(zone, ["café"], while_locked, "write") == (None, True, "unavailable")
+    with repository_of(desk) as (repository, zone):
+        assert repository.run(zone, ["café"], while_locked, "write") == (None, True, "unavailable")
 
 
 def test_a_locked_sqlite_file_still_answers_checks(tmp_path):
@@ -99,11 +99,11 @@ def test_a_sqlite_file_that_cannot_be_used_is_named(tmp_path, name):
 def test_a_store_that_has_vanished_is_not_made_afresh(open_desk):
     desk = open_desk()
     desk.do("register", "café", **ALICE)
-    with ledger_of(desk) as (ledger, _):
-        ledger.database.check_format()
+    with repository_of(desk) as (repository, _):
+        repository.database.check_format()
         query(desk, "DROP TABLE lgr_format")
         with pytest.raises(Exception, match="vanished"):
-            ledger.database.check_format()
+            repository.database.check_format()
 
 
 def test_a_database_in_a_legacy_encoding_is_refused(desks, postgres):

@@ -7,7 +7,7 @@ from itertools import combinations, product
 import pytest
 
 import lgr_engine
-from tests.service.registry.desk import ALICE, BOB, CAROL, ledger_of, query
+from tests.service.registry.desk import ALICE, BOB, CAROL, query, repository_of
 from tests.service.registry.tables import both_ways, latin
 
 # Not transitive: ä and ç meet only in ü.
@@ -49,14 +49,14 @@ def assert_sound(rows, table, identity):
 def test_packages_stay_whole_and_apart(open_desk, policy, identity):
     desk, chance = open_desk({"latin": TABLE}, variant_policy=policy), random.Random(policy)
     table, done = lgr_engine.loads(TABLE.encode()), Counter()
-    with ledger_of(desk) as (ledger, _):
+    with repository_of(desk) as (repository, _):
         for _ in range(STEPS):
             op, label = chance.choice(OPS), chance.choice(LABELS)
             refusal = desk.refusal(op, label, **random_fields(chance, op))
             assert refusal not in ("internal", "unavailable")
             if refusal is None:
                 done[op] += 1
-                rows = ledger.database.read(lambda each: each.exec_driver_sql(NAMES).all())
+                rows = repository.database.read(lambda each: each.exec_driver_sql(NAMES).all())
                 assert_sound(rows, table, identity)
     assert done.keys() == set(OPS)
     assert query(desk, "SELECT count(*) FROM lgr_keys") == [(len(rows),)]

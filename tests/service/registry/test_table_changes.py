@@ -2,7 +2,7 @@
 
 from contextlib import closing
 
-from tests.service.registry.desk import ALICE, BOB, Desks, change_table, fill, ledger_of, query
+from tests.service.registry.desk import ALICE, BOB, Desks, change_table, fill, query, repository_of
 from tests.service.registry.tables import LATIN_TABLE, LOOK_ALIKES, both_ways, latin
 from tests.support.serving import eventually
 
@@ -46,20 +46,20 @@ def test_no_collision_is_missed_at_any_step_of_a_rebuild(open_desk):
     fill(old, [f"{letter}ü" for letter in "abcdfgh"])
     held = [f"{letter}u" for letter in "abcdfgh"]
     steps = 0
-    with ledger_of(new) as (ledger, zone):
+    with repository_of(new) as (repository, zone):
         while True:
             # Before the rebuild's place, and after it.
             old.do("register", f"0ü{steps}", **ALICE)
             new.do("register", f"zü{steps}", **ALICE)
             held += [f"0u{steps}", f"zu{steps}"]
-            state = ledger.refresh(zone).state
+            state = repository.views.refresh(zone).state
             for desk in (old, new):
                 results = desk.check(*held, "unheld", **BOB)["results"]
                 assert [r["input"] for r in results if r["available"]] == ["unheld"]
                 assert desk.refusal("register", held[-1], **BOB)
             if state.next is None:
                 break
-            ledger.rollout.rebuild(state)
+            repository.rollout.rebuild(state)
             steps += 1
     assert steps > 2
 
@@ -69,8 +69,8 @@ def test_a_rebuild_resumes_and_survives_a_second_change(open_desk):
     fill(first, [f"üñ{number}" for number in range(10)])
     second = open_desk({"latin": WIDER}, store=SMALL_BATCHES)
     for expected in ("üñ2", "üñ5"):
-        with ledger_of(second) as (ledger, zone):
-            ledger.rollout.rebuild(ledger.refresh(zone).state)
+        with repository_of(second) as (repository, zone):
+            repository.rollout.rebuild(repository.views.refresh(zone).state)
         assert query(first, "SELECT rebuilt_to FROM lgr_zones") == [(expected,)]
     first.do("delete", "üñ0")
     third = open_desk({"latin": WIDEST}, store=SMALL_BATCHES, background=True)

@@ -11,7 +11,7 @@ import lgr_engine
 from lgr_client.errors import RequestError
 from lgr_client.messages.packages import DeleteRequest, RegisterRequest
 from worker.catalog import TableVersion, Zone
-from worker.registry import Registry
+from worker.registry.registry import Registry
 from worker.settings import Secret, load_settings
 from worker.settings.store import StoreSettings
 from worker.settings.zones import ZoneSettings

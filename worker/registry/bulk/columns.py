@@ -4,10 +4,10 @@ import shlex
 from collections.abc import Mapping
 
 import msgspec
-from msgspec import Struct
 
-from worker.registry.names import HoldOp, Name, State
-from worker.registry.spelling import a_label
+from worker.registry.policy.list_entry import Details, Hold
+from worker.registry.policy.names import Name
+from worker.registry.policy.spelling import a_label
 
 READ = ("registrar", "registrant", "table", "lgr_package", "lgr_details")
 WRITTEN = ("label", "u_label", *READ)
@@ -15,40 +15,6 @@ WRITTEN = ("label", "u_label", *READ)
 # What makes a spreadsheet take a cell for a formula; what starts a comment; and our own mark.
 _MARK = "'"
 _RISKY = ("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠", "#", _MARK)
-
-
-class Hold(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
-    token: str
-    op: HoldOp
-    since: float
-    registrar: str | None = None
-    registrant: str | None = None
-
-
-class Details(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
-    """All of a name that has no column of its own."""
-
-    table_set: str
-    """Its digest."""
-    state: State = "active"
-    parent: str | None = None
-    hold: Hold | None = None
-
-    def __post_init__(self) -> None:
-        if self.parent is not None and (self.state != "active" or self.hold):
-            raise ValueError("an activated variant has neither a state nor a hold")
-        if self.state == "pending" and not (self.hold and self.hold.op == "register"):
-            raise ValueError("a pending name needs its hold")
-
-    def apply(self, name: Name) -> Name:
-        name = msgspec.structs.replace(name, state=self.state, parent=self.parent)
-        if self.hold is None:
-            return name
-        return msgspec.structs.replace(
-            name.with_hold(self.hold.token, self.hold.op, self.hold.since),
-            next_registrar=self.hold.registrar,
-            next_registrant=self.hold.registrant,
-        )
 
 
 def to_row(name: Name, table_set: str) -> list[str]:

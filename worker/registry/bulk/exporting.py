@@ -8,17 +8,17 @@ import msgspec
 from worker.registry.bulk import columns
 from worker.registry.bulk.report import Report
 from worker.registry.bulk.scratch import batches, scratch_database
-from worker.registry.ledger import Ledger
-from worker.registry.names import Name
+from worker.registry.policy.names import Name
+from worker.registry.repository import Repository
 
 _IN_ORDER = "SELECT name FROM names ORDER BY min(label) OVER (PARTITION BY package), follows, id"
 
 
-def export_names(ledger: Ledger, zone: str, output: TextIO, report: Report) -> None:
+def export_names(repository: Repository, zone: str, output: TextIO, report: Report) -> None:
     """Package by package; in each, registered names first and oldest first, as `import` needs."""
     with scratch_database() as scratch:
         scratch.execute("CREATE TABLE names (package, label, follows, id, name)")
-        for batch in batches(ledger.all_names(zone), ledger.settings.batch_size):
+        for batch in batches(repository.all_names(zone), repository.settings.batch_size):
             rows = [
                 (name.package, name.label, not name.is_registered, at, msgspec.json.encode(name))
                 for at, name in batch
@@ -27,7 +27,7 @@ def export_names(ledger: Ledger, zone: str, output: TextIO, report: Report) -> N
             report.counts["exported"] += len(batch)
             report.advance(len(batch), "read")
         # Read last, so that it has the tables of names that were registered meanwhile.
-        state = ledger.rollout.load(zone)
+        state = repository.rollout.load(zone)
         digests = {number: digest for digest, number in state.digests.items()} if state else {}
         writer = csv.writer(output, lineterminator="\n")
         writer.writerow(columns.WRITTEN)

@@ -9,23 +9,23 @@ import lgr_engine
 from lgr_engine import Limits, TableError
 from worker.catalog import TableVersion
 from worker.label_files import LabelFileError
-from worker.registry.ledger import Ledger
+from worker.registry.repository import Repository
 
 _INDEX = "table-sets.json"
 _Sets = list[dict[str, Annotated[str, msgspec.Meta(pattern=r"^[0-9a-f]+\Z")]]]
 
 
-def write_history(ledger: Ledger, zone: str, folder: Path) -> None:
+def write_history(repository: Repository, zone: str, folder: Path) -> None:
     """Each table goes in a file named by its version. Raises `OSError`."""
-    state = ledger.rollout.load(zone)
+    state = repository.rollout.load(zone)
     sets = [each.versions for each in state.sets.values()] if state else []
     folder.mkdir(parents=True, exist_ok=True)
     for version in {version for versions in sets for version in versions.values()}:
-        (folder / version).write_bytes(ledger.archive.source(version))
+        (folder / version).write_bytes(repository.archive.source(version))
     (folder / _INDEX).write_bytes(msgspec.json.format(msgspec.json.encode(sets)) + b"\n")
 
 
-def read_history(ledger: Ledger, zone: str, folder: Path, limits: Limits) -> None:
+def read_history(repository: Repository, zone: str, folder: Path, limits: Limits) -> None:
     """Raises `OSError`, `LabelFileError` and `TableError`."""
     try:
         sets = msgspec.json.decode((folder / _INDEX).read_bytes(), type=_Sets)
@@ -33,7 +33,7 @@ def read_history(ledger: Ledger, zone: str, folder: Path, limits: Limits) -> Non
         raise LabelFileError(str(error), str(folder / _INDEX)) from None
     for versions in sets:
         tables = [_load(folder / version, name, limits) for name, version in versions.items()]
-        ledger.rollout.announce(zone, tables, runs=False)
+        repository.rollout.announce(zone, tables, runs=False)
 
 
 def _load(path: Path, table_id: str, limits: Limits) -> TableVersion:

@@ -9,19 +9,19 @@ from lgr_engine.results import REGISTRABLE
 from worker.catalog import TableVersion, Zone
 from worker.registry.bulk.report import Note, Report
 from worker.registry.bulk.scratch import batches, scratch_database
-from worker.registry.ledger import Ledger
-from worker.registry.names import Name
+from worker.registry.policy.names import Name
+from worker.registry.repository import Repository
 
 
 def assess_impact(
-    ledger: Ledger, zone: Zone, new: Table, replaced: TableVersion | None, report: Report
+    repository: Repository, zone: Zone, new: Table, replaced: TableVersion | None, report: Report
 ) -> None:
     key = Collisions([new]).key
     today = [each.table for each in zone.tables + zone.collision_tables]
     with scratch_database() as scratch:
         scratch.execute("CREATE TABLE names (key TEXT, label TEXT, package TEXT)")
-        existing = (name for _, name in ledger.all_names(zone.name) if name.exists)
-        for names in batches(existing, ledger.settings.batch_size):
+        existing = (name for _, name in repository.all_names(zone.name) if name.exists)
+        for names in batches(existing, repository.settings.batch_size):
             for note in _invalidated(names, replaced, new) if replaced else ():
                 report.note(note)
             rows = [(key(name.label), name.label, name.package) for name in names]

@@ -5,17 +5,17 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 
 import msgspec
-from msgspec import Struct
+from sqlalchemy import Connection
 
 from worker.catalog import Zone
+from worker.registry.batch import Batch
 from worker.registry.bulk.importing import import_names
-from worker.registry.bulk.listing import Entry
-from worker.registry.bulk.reconciling import Truth, differs, reconcile
 from worker.registry.bulk.report import Note, Report
 from worker.registry.bulk.scratch import batches, scratch_database
-from worker.registry.ledger import Ledger
-from worker.registry.names import Name
-from worker.registry.visit import Visit
+from worker.registry.policy.list_entry import Entry
+from worker.registry.policy.names import Name
+from worker.registry.policy.syncing import RegistryList, decide, differs
+from worker.registry.repository import Repository
 
 FREE_SHARE = 0.02
 FREE_ANYWAY = 10
@@ -26,44 +26,44 @@ class SuspectListError(Exception):
     """The list may be incomplete, so nothing was changed."""
 
 
-class SyncOptions(Struct, frozen=True, kw_only=True):
-    settled_before: float
-    lapsed_before: float
-    max_free: int | None = None
-    dry_run: bool = False
-
-
 def sync_names(
-    ledger: Ledger,
+    repository: Repository,
     zone: Zone,
     entries: Iterable[Entry | Note],
-    options: SyncOptions,
+    listed: RegistryList,
     report: Report,
+    *,
+    max_free: int | None = None,
+    dry_run: bool = False,
 ) -> None:
     with scratch_database() as scratch:
         plan = _Plan(scratch)
         plan.stage(entries, report)
-        truth = Truth(plan.entry, options.settled_before, options.lapsed_before)
-        plan.compare((name for _, name in ledger.all_names(zone.name)), truth, report)
-        objection = plan.objection(options.max_free)
-        if objection and not options.dry_run:
+        plan.compare((name for _, name in repository.all_names(zone.name)), listed, report)
+        objection = plan.objection(max_free)
+        if objection and not dry_run:
             raise SuspectListError(objection)
         # Adding comes first, so that no name of the list is free for an instant.
         missing = plan.missing()
-        import_names(ledger, zone, missing, report, dry_run=options.dry_run, announce_each=True)
-        for labels in batches(plan.differing(), ledger.settings.batch_size):
-            work = partial(_reconcile_all, labels, truth)
-            for note in ledger.visit(zone, labels, work, "read" if options.dry_run else "bulk"):
+        import_names(repository, zone, missing, report, dry_run=dry_run, announce_each=True)
+        for labels in batches(plan.differing(), repository.settings.batch_size):
+            work = partial(_decide_all, labels, listed, plan)
+            for note in repository.run(zone, labels, work, "read" if dry_run else "bulk"):
                 report.note(note)
         if objection:
             raise SuspectListError(objection)
 
 
-def _reconcile_all(labels: list[str], truth: Truth, visit: Visit) -> list[Note]:
+def _decide_all(
+    labels: list[str], listed: RegistryList, plan: "_Plan", batch: Batch, _: Connection
+) -> list[Note]:
+    own = (name for name in batch.names() if name.zone == listed.zone)
+    entries = {name.id: entry for name in own if (entry := plan.entry(name.label))}
+    listed = msgspec.structs.replace(listed, entries=entries)
     return [
         Note(kind, label, detail)
         for label in labels
-        for kind, detail in reconcile(visit, label, truth)
+        for kind, detail in batch.decide(decide, listed, label)
     ]
 
 
@@ -105,15 +105,15 @@ class _Plan:
         row = self._scratch.execute("SELECT entry FROM listed WHERE label = ?", [label]).fetchone()
         return self._decode(row[0]) if row else None
 
-    def compare(self, names: Iterable[Name], truth: Truth, report: Report) -> None:
+    def compare(self, names: Iterable[Name], listed: RegistryList, report: Report) -> None:
         for name, entry in _side_by_side(names, self._entries("listed ORDER BY label")):
             if name and name.exists:
                 self._held += name.is_registered
                 if differs(name, entry):
                     self._scratch.execute("INSERT INTO differing VALUES (?)", [name.label])
-                    is_settled = name.hold_op != "register" and not truth.is_newer(name)
+                    is_settled = name.hold_op != "register" and not listed.is_newer(name)
                     self._to_free += entry is None and is_settled
-            elif entry and not (name and truth.is_newer(name)):
+            elif entry and not (name and listed.is_newer(name)):
                 row = entry.line, msgspec.json.encode(entry)
                 self._scratch.execute("INSERT INTO missing VALUES (?, ?)", row)
             report.advance(1, "compared")

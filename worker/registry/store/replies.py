@@ -7,7 +7,6 @@ import msgspec
 from msgspec.structs import asdict, fields
 from sqlalchemy import Connection, bindparam, select, tuple_
 
-from lgr_client.errors import RequestError
 from lgr_client.messages.envelope import Error
 from lgr_client.messages.packages import Package, PackageRequest
 from worker.registry.store.backend import Backend
@@ -19,15 +18,9 @@ _FORGET = replies.delete().where(_SAME_SUBJECT)
 _REMEMBER = replies.insert()
 
 
-class Outcome(msgspec.Struct, frozen=True, omit_defaults=True):
+class _StoredReply(msgspec.Struct, frozen=True, omit_defaults=True):
     package: Package | None = None
     error: Error | None = None
-
-    def unwrap(self) -> Package:
-        if self.error is not None:
-            raise RequestError(self.error.code, self.error.message)
-        assert self.package is not None
-        return self.package
 
 
 @cache
@@ -35,7 +28,7 @@ def _defaults(kind: type[msgspec.Struct]) -> dict[str, object]:
     return {field.name: field.default for field in fields(kind)}
 
 
-class Receipt:
+class ReplyRow:
     """One request's place among the replies. The lock on its label guards it."""
 
     def __init__(self, zone: str, label: str, request: PackageRequest) -> None:
@@ -47,15 +40,21 @@ class Receipt:
             "request": _digest([request.__struct_config__.tag, sorted(given.items())]),
         }
 
-    def recall(self, connection: Connection) -> Outcome | None:
+    def recall(self, connection: Connection) -> Package | Error | None:
         reply = connection.scalar(_RECALL, self._place)
-        return None if reply is None else msgspec.json.decode(reply, type=Outcome)
+        if reply is None:
+            return None
+        stored = msgspec.json.decode(reply, type=_StoredReply)
+        return stored.error or stored.package
 
-    def remember(self, connection: Connection, outcome: Outcome, now: float) -> None:
-        if outcome.error is None:
+    def remember(self, connection: Connection, verdict: Package | Error, now: float) -> None:
+        if isinstance(verdict, Error):
+            stored = _StoredReply(error=verdict)
+        else:
+            stored = _StoredReply(package=verdict)
             # A client that gives one id to register, delete and register means all three.
             connection.execute(_FORGET, self._place)
-        row = {"reply": msgspec.json.encode(outcome), "made_at": now}
+        row = {"reply": msgspec.json.encode(stored), "made_at": now}
         connection.execute(_REMEMBER, self._place | row)
 
 

@@ -69,7 +69,7 @@ table_sets = Table(
     sqlite_autoincrement=True,
 )
 
-# The columns after `zone` are the fields of `Name`.
+# The columns after `id` are the fields of `Name`.
 names = Table(
     "lgr_names",
     metadata,

@@ -1,20 +1,17 @@
 """A held name, and its holder."""
 
-import re
-import secrets
 from collections.abc import Iterable
 from typing import Literal, Self, TypeAlias
 
 import msgspec
 from msgspec import Struct, structs
 
-from lgr_client.errors import RequestError
 from worker.settings.zones import VariantPolicy
 
 State: TypeAlias = Literal["active", "inactive", "pending", "deleted"]
 HoldOp: TypeAlias = Literal["register", "transfer"]
-
-CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+NameId: TypeAlias = tuple[str, str]
+"""A zone and a label."""
 
 
 class Holder(Struct, frozen=True, gc=False):
@@ -44,20 +41,10 @@ class Holder(Struct, frozen=True, gc=False):
         )
 
 
-def check_identities(longest: int, **identities: str | None) -> None:
-    """Refuse what a database would cut short or reject."""
-    for field, text in identities.items():
-        if text and len(text) > longest:
-            raise RequestError(
-                "too_large", f"`{field}` is longer than {longest} characters (max_identity_length)"
-            )
-        if text and CONTROL.search(text):
-            raise RequestError("bad_request", f"`{field}` holds a control character")
-
-
 class Name(Struct, frozen=True, gc=False):
     """One row of the store. A package is the names with one `package` and one collision key."""
 
+    zone: str
     label: str
     package: str
     table_set: int
@@ -77,6 +64,17 @@ class Name(Struct, frozen=True, gc=False):
     """What a held transfer asked for, as `Holder.changed` takes it."""
     changed_at: float = 0.0
 
+    @classmethod
+    def registered(
+        cls, at: NameId, package: str, table_set: int, table_ids: Iterable[str], holder: Holder
+    ) -> Self:
+        tables = msgspec.json.encode(list(table_ids)).decode()
+        return cls(*at, package, table_set, tables, holder.registrar, holder.registrant)
+
+    @property
+    def id(self) -> NameId:
+        return self.zone, self.label
+
     @property
     def holder(self) -> Holder:
         return Holder(self.registrar, self.registrant)
@@ -94,6 +92,10 @@ class Name(Struct, frozen=True, gc=False):
     def is_registered(self) -> bool:
         """Whether it exists in its own right."""
         return self.parent is None and self.exists
+
+    @property
+    def is_in_transfer(self) -> bool:
+        return self.hold_op == "transfer"
 
     def held_by(self, holder: Holder) -> Self:
         return structs.replace(self, registrar=holder.registrar, registrant=holder.registrant)
@@ -119,21 +121,8 @@ class Name(Struct, frozen=True, gc=False):
             next_registrant=None,
         )
 
-    def variant(self, label: str) -> "Name":
+    def variant(self, at: NameId) -> "Name":
         """An activated variant of this name."""
+        zone, label = at
         shared = self.package, self.table_set, self.tables, self.registrar, self.registrant
-        return Name(label, *shared, parent=self.label)
-
-
-def new_package() -> str:
-    return secrets.token_hex(8)
-
-
-def first_name(
-    label: str, table_set: int, table_ids: Iterable[str], holder: Holder, package: str | None = None
-) -> Name:
-    """A registered name; without `package`, the first of a new one."""
-    tables = msgspec.json.encode(list(table_ids)).decode()
-    return Name(
-        label, package or new_package(), table_set, tables, holder.registrar, holder.registrant
-    )
+        return Name(zone, label, *shared, parent=self.label)

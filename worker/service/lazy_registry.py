@@ -13,7 +13,7 @@ from worker.settings import Settings
 from worker.settings.store import StoreSettings
 
 if TYPE_CHECKING:
-    from worker.registry import Registry
+    from worker.registry.registry import Registry
 
 log = logging.getLogger(__name__)
 
@@ -27,11 +27,11 @@ class LazyRegistry:
         self._metrics = metrics
         self._lock = threading.Lock()
         self._registry: Registry | None = None
-        self._upkeep = False
+        self._in_background = False
 
     def start(self) -> None:
         """From now on, the registry keeps its keys up to date in the background."""
-        self._upkeep = True
+        self._in_background = True
         if self._settings.zones:
             self.get()
 
@@ -47,11 +47,11 @@ class LazyRegistry:
                 self._registry.close()
 
     def _open(self) -> Registry:
-        from worker.registry import Registry
+        from worker.registry.registry import Registry
 
         if self._settings.store.url == StoreSettings().url:
             log.warning("no [store] url is set, so only the names in a local registry.db count")
         registry = Registry(self._settings, self._metrics)
-        if self._upkeep:
+        if self._in_background:
             registry.start(lambda: self._catalog.snapshot.zones.values())
         return registry

@@ -9,16 +9,17 @@ from msgspec import Struct, structs
 
 from lgr_client.errors import RequestError
 from worker.catalog import Zone
-from worker.registry.ledger import Ledger, View
 from worker.registry.metrics import StoreMetrics
+from worker.registry.repository import Repository
+from worker.registry.rollout.views import ZoneView
 from worker.registry.store.replies import forget_old
 
 log = logging.getLogger(__name__)
 
 _ROUND_SECONDS = 0.25
 _RETRY_SECONDS = 1.0
-_HOUSEKEEPING_SECONDS = 15.0
-_SIGNS_OF_LIFE_IN_A_LEASE = 4
+_CLEAN_UP_SECONDS = 15.0
+_RENEWALS_IN_A_LEASE = 4
 
 
 class _Served(Struct, frozen=True):
@@ -30,28 +31,28 @@ class _Served(Struct, frozen=True):
     due: float
 
 
-class Upkeep:
+class Maintenance:
     """Announces new tables, rebuilds keys, drops what has expired, and feeds the gauges."""
 
     def __init__(
-        self, ledger: Ledger, metrics: StoreMetrics, zones: Callable[[], Iterable[Zone]]
+        self, repository: Repository, metrics: StoreMetrics, zones: Callable[[], Iterable[Zone]]
     ) -> None:
-        self._ledger = ledger
+        self._repository = repository
         self._metrics = metrics
         self._zones = zones
-        self._life_seconds = ledger.settings.rollout_seconds / _SIGNS_OF_LIFE_IN_A_LEASE
+        self._renewal_seconds = repository.settings.rollout_seconds / _RENEWALS_IN_A_LEASE
         self._served: dict[str, _Served] = {}
         self._problem: str | None = None
-        self._housekeeping_due = self._retry_at = 0.0
+        self._clean_up_due = self._retry_at = 0.0
         self._stopping = threading.Event()
-        self._thread = threading.Thread(target=self._run, name="store-upkeep", daemon=True)
+        self._thread = threading.Thread(target=self._run, name="store-maintenance", daemon=True)
 
     def start(self) -> None:
         self._thread.start()
 
     def stop(self) -> None:
         self._stopping.set()
-        self._thread.join(self._ledger.settings.timeout_seconds)
+        self._thread.join(self._repository.settings.timeout_seconds)
 
     def _run(self) -> None:
         pause = 0.0
@@ -59,8 +60,8 @@ class Upkeep:
             try:
                 pause = 0.0 if self._round() else _ROUND_SECONDS
             except Exception:
-                log.exception("the upkeep of the store failed")
-                pause = _HOUSEKEEPING_SECONDS
+                log.exception("the maintenance of the store failed")
+                pause = _CLEAN_UP_SECONDS
 
     def _round(self) -> bool:
         """Returns whether work is left."""
@@ -71,7 +72,7 @@ class Upkeep:
         if time.monotonic() < self._retry_at:
             return False
         try:
-            busy = [self._keep_house(), *map(self._tend, filter(self._is_due, zones.values()))]
+            busy = [self._clean_up(), *map(self._maintain, filter(self._is_due, zones.values()))]
         except RequestError as error:
             if self._problem != error.message:
                 log.error("%s", error.message)
@@ -85,50 +86,52 @@ class Upkeep:
         self._metrics.up.set(1)
         return any(busy)
 
-    def _keep_house(self) -> bool:
-        if time.monotonic() < self._housekeeping_due:
+    def _clean_up(self) -> bool:
+        if time.monotonic() < self._clean_up_due:
             return False
-        database, settings = self._ledger.database, self._ledger.settings
+        database, settings = self._repository.database, self._repository.settings
         database.check_format()
         seconds, size = settings.replay_seconds, settings.batch_size
         dropped = database.write(
             lambda each: forget_old(each, database.backend, seconds, size), in_series=True
         )
         if dropped < size:
-            self._housekeeping_due = time.monotonic() + _HOUSEKEEPING_SECONDS
+            self._clean_up_due = time.monotonic() + _CLEAN_UP_SECONDS
         return dropped == size
 
     def _is_due(self, zone: Zone) -> bool:
         served = self._served.get(zone.name)
         return served is None or served.zone is not zone or time.monotonic() >= served.due
 
-    def _tend(self, zone: Zone) -> bool:
-        ledger, before = self._ledger, self._served.get(zone.name)
-        view = ledger.refresh(zone)
+    def _maintain(self, zone: Zone) -> bool:
+        repository, before = self._repository, self._served.get(zone.name)
+        view = repository.views.refresh(zone)
         state, rebuilding = view.state, view.state.next is not None
-        self._show_life(view, before)
+        self._renew_lease(view, before)
         if rebuilding != (before is not None and before.rebuilding):
             log.info("zone %r: rebuild of keys %s", zone.name, "begun" if rebuilding else "done")
         self._metrics.rebuilding.labels(zone.name).set(rebuilding)
-        self._served[zone.name] = served = _Served(zone, view.table_set, rebuilding, due=0.0)
-        holds = ledger.database.read(lambda connection: ledger.names.holds(connection, state.id))
+        self._served[zone.name] = served = _Served(zone, view.sets.current, rebuilding, due=0.0)
+        holds = repository.database.read(
+            lambda connection: repository.names.holds(connection, state.id)
+        )
         self._metrics.show_holds(zone.name, holds)
         if rebuilding:
-            ledger.rollout.rebuild(state)
-        elif not ledger.rollout.sweep(zone.name):
-            pause = min(ledger.settings.upkeep_seconds, self._life_seconds)
+            repository.rollout.rebuild(state)
+        elif not repository.rollout.sweep(zone.name):
+            pause = min(repository.settings.upkeep_seconds, self._renewal_seconds)
             self._served[zone.name] = structs.replace(served, due=time.monotonic() + pause)
             return False
         return True
 
-    def _show_life(self, view: View, before: _Served | None) -> None:
+    def _renew_lease(self, view: ZoneView, before: _Served | None) -> None:
         """Tell workers on older tables that these are running, so that they count them too."""
         sets = view.state.sets
-        own = sets[view.table_set]
+        own = sets[view.sets.current]
         # Tables that come back, by a reload or after their last worker has gone, are a rollback.
-        was_gone = own.idle_seconds > self._ledger.settings.rollout_seconds
+        was_gone = own.idle_seconds > self._repository.settings.rollout_seconds
         returned = before.table_set != own.id if before else was_gone
         if returned and any(other.rank > own.rank for other in sets.values()):
-            self._ledger.rollout.promote(view.state, own.id)
-        elif own.idle_seconds > self._life_seconds:
-            self._ledger.rollout.note_running(own.id)
+            self._repository.rollout.promote(view.state, own.id)
+        elif own.idle_seconds > self._renewal_seconds:
+            self._repository.rollout.note_running(own.id)

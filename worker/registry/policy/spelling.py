@@ -1,10 +1,12 @@
 """The one spelling under which a name is stored, be it valid today or not."""
 
+import re
 import string
 
 from lgr_engine import punycode
 from lgr_engine.idna2008 import ACE_PREFIX, MAX_OCTETS
-from worker.registry.names import CONTROL
+
+CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 _LOWER_ASCII = str.maketrans(string.ascii_uppercase, string.ascii_lowercase)
 

@@ -11,10 +11,10 @@ from sqlalchemy import Connection
 
 from lgr_engine.collision_key import mappings
 from worker.catalog import TableVersion
-from worker.registry.keys import KeyMap
 from worker.registry.store.database import Database
-from worker.registry.store.names import NameRows
-from worker.registry.store.zones import ZoneRows, ZoneState, set_digest
+from worker.registry.store.key_map import KeyMap
+from worker.registry.store.name_rows import NameRows
+from worker.registry.store.zone_rows import ZoneRows, ZoneState, set_digest
 
 # A part of the zone's lock that stands for the rebuild: one step at a time, by whichever worker.
 _REBUILD = 0

@@ -1,17 +1,20 @@
 """The statements on names and their keys."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import msgspec
 from sqlalchemy import BigInteger, Connection, Integer, and_, bindparam, func, select, tuple_
 
-from worker.registry.names import HoldOp, Name
+from worker.registry.policy.facts import Change
+from worker.registry.policy.names import HoldOp, Name
 from worker.registry.store.backend import Backend
 from worker.registry.store.schema import keys, names, zones
-from worker.registry.store.zones import StoredMap, ZoneState
+from worker.registry.store.zone_rows import StoredMap, ZoneState
 
-_FIELDS = [names.c[field] for field in Name.__struct_fields__]
+_COLUMNS = Name.__struct_fields__[1:]  # A row has its zone's id, and a `Name` its name.
+_FIELDS = [names.c[field] for field in _COLUMNS]
 _ZONE = bindparam("zone_id", type_=Integer)
 _MAP = bindparam("map_id", type_=Integer)
 
@@ -25,7 +28,7 @@ class Found(NamedTuple):
     """Oldest first, each with its key's digest."""
 
 
-class Holds(NamedTuple):
+class HoldCount(NamedTuple):
     op: HoldOp
     number: int
     oldest_seconds: float
@@ -37,7 +40,7 @@ class NameRows:
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
         joined, digest, found = backend.join_names(zones)
-        fields = [found.c[field] for field in ("id", *Name.__struct_fields__)]
+        fields = [found.c[field] for field in ("id", *_COLUMNS)]
         query = select(zones.c.stamp, backend.now, digest, *fields).select_from(joined)
         self._find = query.where(zones.c.id == _ZONE)
         given = backend.records(*_FIELDS)
@@ -65,9 +68,23 @@ class NameRows:
         if not rows:
             return Found(None, 0.0, [])
         held = sorted((row for row in rows if row[3] is not None), key=lambda row: row[3])
-        return Found(rows[0][0], rows[0][1], [(row[2], Name(*row[4:])) for row in held])
+        found = [(row[2], Name(zone.name, *row[4:])) for row in held]
+        return Found(rows[0][0], rows[0][1], found)
 
-    def insert(self, connection: Connection, zone: ZoneState, new: Sequence[Name]) -> None:
+    def save(
+        self,
+        connection: Connection,
+        zones: Mapping[str, ZoneState],
+        changes: Iterable[Change],
+        now: float,
+    ) -> None:
+        """In their order. Names that are added one after another share their statements."""
+        for (kind, zone), run in groupby(changes, lambda change: (change.kind, change.name.zone)):
+            changed = [msgspec.structs.replace(change.name, changed_at=now) for change in run]
+            write = {"add": self._add, "update": self._change, "remove": self._remove}[kind]
+            write(connection, zones[zone], changed)
+
+    def _add(self, connection: Connection, zone: ZoneState, new: Sequence[Name]) -> None:
         connection.execute(self._insert, {"zone_id": zone.id, "records": _json(new)})
         for key_map in zone.maps:
             digest = key_map.keys.digest
@@ -75,22 +92,26 @@ class NameRows:
             parameters = {"zone_id": zone.id, "map_id": key_map.id, "records": records}
             connection.execute(self._insert_keys, parameters)
 
-    def update(self, connection: Connection, zone: ZoneState, name: Name) -> None:
-        place = {"zone_id": zone.id, "this": name.label}
-        connection.execute(self._update, msgspec.structs.asdict(name) | place)
+    def _change(self, connection: Connection, zone: ZoneState, changed: Sequence[Name]) -> None:
+        for name in changed:
+            row = {field: getattr(name, field) for field in _COLUMNS}
+            connection.execute(self._update, row | {"zone_id": zone.id, "this": name.label})
 
-    def delete(self, connection: Connection, zone: ZoneState, label: str) -> None:
-        place = {"zone_id": zone.id, "this": label}
-        for key_map in zone.maps:
-            key = {"map_id": key_map.id, "its_digest": key_map.keys.digest(label)}
-            connection.execute(self._delete_key, place | key)
-        connection.execute(self._delete, place)
+    def _remove(self, connection: Connection, zone: ZoneState, gone: Sequence[Name]) -> None:
+        for name in gone:
+            place = {"zone_id": zone.id, "this": name.label}
+            for key_map in zone.maps:
+                key = {"map_id": key_map.id, "its_digest": key_map.keys.digest(name.label)}
+                connection.execute(self._delete_key, place | key)
+            connection.execute(self._delete, place)
 
-    def page(self, connection: Connection, zone: int, after: str, size: int) -> dict[int, Name]:
+    def page(
+        self, connection: Connection, zone: ZoneState, after: str, size: int
+    ) -> dict[int, Name]:
         """The next names by their ids, in the order of their labels."""
-        query = select(names.c.id, *_FIELDS).where(names.c.zone == zone, names.c.label > after)
+        query = select(names.c.id, *_FIELDS).where(names.c.zone == zone.id, names.c.label > after)
         rows = connection.execute(query.order_by(names.c.label).limit(size))
-        return {row[0]: Name(*row[1:]) for row in rows}
+        return {row[0]: Name(zone.name, *row[1:]) for row in rows}
 
     def rekey(
         self, connection: Connection, zone: int, key_map: StoredMap, after: str, size: int
@@ -113,11 +134,11 @@ class NameRows:
     def count(self, connection: Connection, zone: int) -> int:
         return connection.scalar(select(func.count()).where(names.c.zone == zone)) or 0
 
-    def holds(self, connection: Connection, zone: int) -> list[Holds]:
+    def holds(self, connection: Connection, zone: int) -> list[HoldCount]:
         age = self._backend.now - func.min(names.c.held_at)
         query = select(names.c.hold_op, func.count(), age).group_by(names.c.hold_op)
         rows = connection.execute(query.where(names.c.zone == zone, names.c.hold.is_not(None)))
-        return [Holds(*row) for row in rows]
+        return [HoldCount(*row) for row in rows]
 
 
 def _json(records: Iterable[object]) -> str:

@@ -9,8 +9,8 @@ from collections.abc import Collection, Mapping
 from msgspec import Struct
 from sqlalchemy import Connection, Executable, Table, func, select
 
-from worker.registry.keys import KeyMap
 from worker.registry.store.backend import Backend
+from worker.registry.store.key_map import KeyMap
 from worker.registry.store.schema import key_maps, sources, table_sets, zones
 
 

@@ -22,8 +22,10 @@ from worker.label_files import LabelFileError, read_records
 from worker.registry.bulk import columns
 from worker.registry.bulk.report import Note
 from worker.registry.bulk.zone_file import looks_like_zone_file, read_zone_file
-from worker.registry.names import Holder, check_identities
-from worker.registry.spelling import a_label, stored_label
+from worker.registry.policy.list_entry import Details, Entry
+from worker.registry.policy.names import Holder
+from worker.registry.policy.requests import check_identities
+from worker.registry.policy.spelling import a_label, stored_label
 from worker.settings.zones import zone_key
 
 Format: TypeAlias = Literal["auto", "list", "zone"]
@@ -33,17 +35,7 @@ _LONGEST_NAME = 255
 _NO_FIELDS = dict.fromkeys(columns.READ, "")
 
 
-class Entry(Struct, frozen=True, gc=False):
-    line: int
-    label: str
-    holder: Holder = Holder()
-    table_ids: tuple[str, ...] = ()
-    package: str | None = None
-    details: columns.Details | None = None
-    """Like `package`, only in a file that `export` wrote."""
-
-
-class Listing(Struct, frozen=True):
+class NameList(Struct, frozen=True):
     path: Path
     name: str
     """For messages."""
@@ -66,7 +58,7 @@ class Listing(Struct, frozen=True):
 
 
 @contextmanager
-def open_listing(path: str, file_format: Format = "auto") -> Iterator[Listing]:
+def open_name_list(path: str, file_format: Format = "auto") -> Iterator[NameList]:
     """`-` is standard input. Pipes, and files packed with gzip, go through a temporary file."""
     name = "standard input" if path == "-" else path
     with ExitStack() as stack:
@@ -84,7 +76,7 @@ def open_listing(path: str, file_format: Format = "auto") -> Iterator[Listing]:
             )
         except (OSError, EOFError, zlib.error) as error:
             raise LabelFileError(getattr(error, "strerror", None) or str(error), name) from None
-        yield Listing(readable, name, is_zone_file, written_at)
+        yield NameList(readable, name, is_zone_file, written_at)
 
 
 def _spool(head: bytes, stream: BinaryIO, folder: Path, name: str) -> Path:
@@ -136,7 +128,7 @@ def _describe(line: int, label: str, fields: Mapping[str, str], longest: int) ->
     table_ids = tuple(shlex.split(tables) if needs_shlex else tables.split())
     if not fields["lgr_details"]:
         return Entry(line, label, holder, table_ids)
-    details = msgspec.json.decode(fields["lgr_details"], type=columns.Details)
+    details = msgspec.json.decode(fields["lgr_details"], type=Details)
     package = fields["lgr_package"]
     if not (package.isascii() and package.isalnum() and len(package) <= longest):
         raise ValueError(f"{quoted(package)} is not the id of a package")

@@ -16,21 +16,21 @@ log = logging.getLogger(__name__)
 _LINE_ENDS = (b"\n", b"\r")
 
 
-class Shelf:
+class TableSources:
     """Not thread-safe. Requests see it only through snapshots."""
 
     def __init__(self, cache: TableCache, metrics: CatalogMetrics) -> None:
         self._cache = cache
         self._metrics = metrics
         self._last_seen: dict[str, tuple[str, str]] = {}
-        self.sources: dict[str, TableSource] = {}
+        self.serving: dict[str, TableSource] = {}
         self.problems: dict[str, str] = {}
 
-    def stock(self, change: Change) -> None:
+    def add_unchecked(self, change: Change) -> None:
         """Take a file found at start-up on trust, so that only the tables in use delay it."""
         if self._is_news(change):
             if change.data is not None:
-                self.sources[change.id] = _source(change, change.data)
+                self.serving[change.id] = _source(change, change.data)
             elif change.problem:
                 self._report(change.id, change.file_name, change.problem)
 
@@ -42,7 +42,7 @@ class Shelf:
             self._report(change.id, change.file_name, change.problem)
         elif change.data is None:
             self._remove(change.id)
-        elif change.id in self.sources and _is_cut_short(change.data, self.sources[change.id]):
+        elif change.id in self.serving and _is_cut_short(change.data, self.serving[change.id]):
             cause = "it is the previous version, cut off within a line"
             self._report(change.id, change.file_name, f"{change.file_name}: {cause}")
         elif self._compile(_source(change, change.data)):
@@ -52,16 +52,16 @@ class Shelf:
 
     def compiled(self, table_id: str) -> TableVersion | None:
         """A file that was taken on trust and turns out broken is dropped."""
-        source = self.sources.get(table_id)
+        source = self.serving.get(table_id)
         if source is None:
             return None
         if source.metadata is not None:
             return self._cache.compiled(source)
-        del self.sources[table_id]
+        del self.serving[table_id]
         return self._compile(source)
 
-    def on_trust(self) -> list[str]:
-        return [source.id for source in self.sources.values() if source.metadata is None]
+    def unchecked(self) -> list[str]:
+        return [source.id for source in self.serving.values() if source.metadata is None]
 
     def _is_news(self, change: Change) -> bool:
         content = change.problem or "" if change.data is None else content_version(change.data)
@@ -80,7 +80,7 @@ class Shelf:
             log.exception("compiling table %r failed unexpectedly", source.id)
             self._report(source.id, source.file_name, f"internal error: {type(error).__name__}")
             return None
-        self.sources[source.id] = structs.replace(source, metadata=table.table.metadata)
+        self.serving[source.id] = structs.replace(source, metadata=table.table.metadata)
         log.info("table %r is at version %s", source.id, source.version)
         if warning := validity_warning(source.id, table.table.metadata):
             log.warning("%s", warning)
@@ -89,12 +89,12 @@ class Shelf:
     def _remove(self, table_id: str) -> None:
         del self._last_seen[table_id]
         self.problems.pop(table_id, None)
-        if self.sources.pop(table_id, None):
+        if self.serving.pop(table_id, None):
             self._metrics.reloads_done.inc()
             log.info("table %r was removed", table_id)
 
     def _report(self, table_id: str, file_name: str, problem: str) -> None:
-        serving = self.sources.get(table_id)
+        serving = self.serving.get(table_id)
         if serving is None and not is_named_as_table(file_name):
             log.info("ignoring a file that is no table: %s", problem)
             return

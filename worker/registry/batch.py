@@ -1,0 +1,69 @@
+"""The names that one query found for some labels, on which any number of rules decide in turn."""
+
+import secrets
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from datetime import UTC, datetime
+from functools import partial
+from itertools import count
+from typing import TypeVar
+
+from worker.registry.policy.facts import Change, Decision, Facts
+from worker.registry.policy.names import Name, NameId
+from worker.registry.policy.table_history import TableHistory
+from worker.registry.rollout.views import ZoneView
+from worker.registry.store.name_rows import Found
+
+Q = TypeVar("Q")
+T = TypeVar("T")
+
+
+class Batch:
+    """Each decision sees those before it, as if it had had a query and a commit of its own."""
+
+    def __init__(
+        self,
+        view: ZoneView,
+        probes: Mapping[str, Sequence[int]],
+        found: Found,
+        tables: TableHistory,
+        max_package_names: int,
+    ) -> None:
+        self.now = found.now
+        self.changes: list[Change] = []
+        self._zone = view.zone
+        self._digest = view.state.live.keys.digest
+        self._probes = probes
+        self._for_every_label = tables, max_package_names, found.now, datetime.now(UTC).date()
+        self._ages = count()
+        self._names: dict[int, dict[NameId, tuple[int, Name]]] = defaultdict(dict)
+        for digest, name in found.names:
+            self._names[digest][name.id] = next(self._ages), name
+
+    def names(self) -> Iterator[Name]:
+        return (name for with_key in self._names.values() for _, name in with_key.values())
+
+    def facts(self, label: str) -> Facts:
+        """For one of the labels that the query was for."""
+        digests = self._probes[label]
+        aged = [each for d in digests if d in self._names for each in self._names[d].values()]
+        names = [name for _, name in sorted(aged)] if aged else ()
+        covers = partial(self._has_key_among, digests)
+        return Facts(self._zone, label, names, covers, *self._for_every_label)
+
+    def decide(self, rule: Callable[[Q, Facts, str], Decision[T]], question: Q, label: str) -> T:
+        """Keep the rule's changes, and return its verdict."""
+        decision = rule(question, self.facts(label), secrets.token_hex(8))
+        for change in decision.changes:
+            name = change.name
+            with_key = self._names[self._digest(name.label)]
+            if change.kind == "remove":
+                del with_key[name.id]
+            else:
+                age = next(self._ages) if change.kind == "add" else with_key[name.id][0]
+                with_key[name.id] = age, name
+        self.changes += decision.changes
+        return decision.verdict
+
+    def _has_key_among(self, digests: Sequence[int], label: str) -> bool:
+        return self._digest(label) in digests

@@ -1,0 +1,38 @@
+"""A package as a reply shows it."""
+
+from lgr_client.messages.packages import Package, PackageName
+from worker.registry.policy.facts import Facts
+from worker.registry.policy.names import Name
+from worker.registry.policy.spelling import a_label
+from worker.registry.policy.working_copy import WorkingCopy
+
+
+def describe(copy: WorkingCopy, package: str) -> Package:
+    """One that has just been freed is shown as it was."""
+    facts, left = copy.facts, copy.package(package)
+    names = left or facts.package(package)
+    by_label = {name.label: name for name in names}
+    listed = tuple(_describe(facts, name, by_label.get(name.parent or "", name)) for name in names)
+    asked = next((name for name in names if name.id == facts.id), names[0])
+    return Package(
+        zone=facts.zone.name,
+        u_label=listed[0].u_label,
+        a_label=listed[0].a_label,
+        tables=listed[0].tables,
+        registrar=asked.registrar,
+        registrant=asked.registrant,
+        active=tuple(name.u_label for name in listed if name.state in ("active", "pending")),
+        names=listed,
+        deleted=not left,
+    )
+
+
+def _describe(facts: Facts, name: Name, leader: Name) -> PackageName:
+    return PackageName(
+        u_label=name.label,
+        a_label=a_label(name.label),
+        origin="registered" if name.parent is None else "activated",
+        state="pending" if leader.hold_op == "register" else name.state,
+        tables=facts.tables.used(name),
+        hold=name.hold_op,
+    )

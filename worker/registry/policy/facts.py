@@ -1,0 +1,67 @@
+"""What a rule is given, and what it returns."""
+
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date
+from typing import Generic, Literal, TypeVar
+
+from msgspec import Struct
+
+from worker.catalog import Zone
+from worker.registry.policy.names import Name, NameId
+from worker.registry.policy.table_history import TableHistory
+from worker.settings.zones import VariantPolicy
+
+T = TypeVar("T")
+
+
+class Facts(Struct, frozen=True, gc=False):
+    """All that a rule knows when it decides on one label of one zone."""
+
+    zone: Zone
+    label: str
+    names: Sequence[Name]
+    """Every name that may collide with the label, with all of its package. Oldest first."""
+    covers: Callable[[str], bool]
+    """Whether `names` also has every name that may collide with this other label."""
+    tables: TableHistory
+    max_package_names: int
+    now: float
+    """By the store's clock, which dates holds."""
+    today: date
+    """By the worker's clock, which says whether a table is in force."""
+
+    @property
+    def id(self) -> NameId:
+        return self.zone.name, self.label
+
+    @property
+    def policy(self) -> VariantPolicy:
+        return self.zone.settings.variant_policy
+
+    @property
+    def held(self) -> Name | None:
+        """The name that is this very label, though it may be a deleted one."""
+        wanted = self.id
+        return next((name for name in self.names if name.id == wanted), None)
+
+    def package(self, package: str) -> list[Name]:
+        return [name for name in self.names if name.package == package]
+
+    def collisions(self, name: Name) -> Iterator[Name]:
+        """The names of other packages that this one collides with."""
+        for other in self.names:
+            is_apart = other.package != name.package and other.id != name.id
+            if is_apart and self.tables.collide(other, name.label):
+                yield other
+
+
+class Change(Struct, frozen=True, gc=False):
+    kind: Literal["add", "update", "remove"]
+    name: Name
+
+
+class Decision(Struct, Generic[T], frozen=True, gc=False):
+    """What to answer, and what to store. Nothing has happened until the caller stores it."""
+
+    verdict: T
+    changes: Sequence[Change] = ()

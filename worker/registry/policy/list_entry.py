@@ -1,0 +1,58 @@
+"""A name as a registry's list gives it, and what an import or a sync has to say of it."""
+
+from typing import TypeAlias
+
+from msgspec import Struct, structs
+
+from worker.registry.policy.names import Holder, HoldOp, Name, State
+
+Findings: TypeAlias = list[tuple[str, str]]
+"""The kind and the detail of each."""
+
+
+class Hold(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
+    token: str
+    op: HoldOp
+    since: float
+    registrar: str | None = None
+    registrant: str | None = None
+
+
+class Details(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
+    """All of a name that has no column of its own."""
+
+    table_set: str
+    """Its digest."""
+    state: State = "active"
+    parent: str | None = None
+    hold: Hold | None = None
+
+    def __post_init__(self) -> None:
+        if self.parent is not None and (self.state != "active" or self.hold):
+            raise ValueError("an activated variant has neither a state nor a hold")
+        if self.state == "pending" and not (self.hold and self.hold.op == "register"):
+            raise ValueError("a pending name needs its hold")
+
+    def apply(self, name: Name) -> Name:
+        name = structs.replace(name, state=self.state, parent=self.parent)
+        if self.hold is None:
+            return name
+        return structs.replace(
+            name.with_hold(self.hold.token, self.hold.op, self.hold.since),
+            next_registrar=self.hold.registrar,
+            next_registrant=self.hold.registrant,
+        )
+
+
+class Entry(Struct, frozen=True, gc=False):
+    line: int
+    label: str
+    holder: Holder = Holder()
+    table_ids: tuple[str, ...] = ()
+    package: str | None = None
+    details: Details | None = None
+    """Like `package`, only in a file that `export` wrote."""
+
+    def holder_of(self, name: Name) -> Holder:
+        """What the list leaves blank stays as it is."""
+        return name.holder.changed(self.holder.registrar, self.holder.registrant)

@@ -1,0 +1,120 @@
+"""What each op does to the names around its label."""
+
+from msgspec import structs
+
+from lgr_client.errors import RequestError
+from lgr_client.messages import packages as messages
+from lgr_client.messages.envelope import Error, quoted
+from worker.registry.policy import registration
+from worker.registry.policy.description import describe
+from worker.registry.policy.facts import Decision, Facts
+from worker.registry.policy.names import Name
+from worker.registry.policy.package import PackageEditor
+from worker.registry.policy.requests import not_found
+from worker.registry.policy.working_copy import WorkingCopy
+
+
+def decide(
+    request: messages.PackageRequest, facts: Facts, new_package: str
+) -> Decision[messages.Package | Error]:
+    """A refusal changes nothing. `new_package` is the id that a new package would get."""
+    names = WorkingCopy(facts)
+    try:
+        package = _perform(request, names, new_package)
+    except RequestError as refusal:
+        return Decision(Error(refusal.code, refusal.message))
+    return Decision(describe(names, package), names.changes())
+
+
+def _perform(request: messages.PackageRequest, names: WorkingCopy, new_package: str) -> str:
+    """Returns the id of the package."""
+    if isinstance(request, messages.RegisterRequest):
+        return registration.register(names, request, new_package)
+    if isinstance(request, messages.ActivateRequest):
+        return registration.activate(names, request)
+    name = names.facts.held
+    if name is None or not name.exists:
+        raise not_found(names.facts.label)
+    package = PackageEditor(names, name.package)
+    match request:
+        case messages.InfoRequest():
+            _require_holder(name, request)
+        case messages.DeactivateRequest():
+            _require_holder(name, request)
+            _deactivate(names, name)
+        case messages.DeleteRequest():
+            _require_holder(name, request)
+            _delete(package, name, request.scope)
+        case messages.TransferRequest():
+            _transfer(names, package, name, request)
+        case messages.ConfirmRequest():
+            for held in _under_hold(package, name, request.hold):
+                package.confirm(held)
+        case messages.ReleaseRequest():
+            for held in _under_hold(package, name, request.hold):
+                package.release(held)
+    return name.package
+
+
+def _require_holder(name: Name, request: messages.HolderRequest) -> None:
+    given = (request.registrar, name.registrar), (request.registrant, name.registrant)
+    if any(claimed is not None and claimed.strip() != actual for claimed, actual in given):
+        raise RequestError("not_same_entity", f"{quoted(name.label)} has another holder")
+
+
+def _deactivate(names: WorkingCopy, name: Name) -> None:
+    """RFC 3743 3.4.2. A registered name stays, as its variants are the package's."""
+    if name.state == "inactive":
+        raise RequestError("not_found", f"{quoted(name.label)} is not active")
+    if name.hold is not None:
+        raise _unsettled(name)
+    if name.parent is None:
+        names.put(structs.replace(name, state="inactive"))
+    else:
+        names.remove([name])
+
+
+def _delete(package: PackageEditor, name: Name, scope: messages.Scope) -> None:
+    if scope == "package":
+        package.free()
+    else:
+        package.retire(name)
+
+
+def _transfer(
+    names: WorkingCopy, package: PackageEditor, name: Name, request: messages.TransferRequest
+) -> None:
+    change = request.registrar, request.registrant
+    holder = name.holder.changed(*change)
+    if request.scope == "package":
+        movers = package.registered
+    elif name.parent is not None or package.would_split(name, holder, lambda _: name.holder):
+        raise RequestError("conflict", f"{quoted(name.label)} cannot move without its package")
+    else:
+        movers = [name]
+    if request.hold is None:
+        package.move(movers, *change)
+        return
+    for mover in movers:
+        if mover.hold is None:
+            held = mover.with_hold(request.hold, "transfer", names.facts.now)
+            names.put(structs.replace(held, next_registrar=change[0], next_registrant=change[1]))
+        elif not mover.is_in_transfer or (
+            (mover.hold, mover.next_registrar, mover.next_registrant) != (request.hold, *change)
+        ):
+            raise _unsettled(mover)
+
+
+def _under_hold(package: PackageEditor, name: Name, token: str) -> list[Name]:
+    """The name, if this is its hold; and the others that one transfer would move with it."""
+    if name.hold == token and not name.is_in_transfer:
+        return [name]
+    moving = [other for other in package.names if other.hold == token and other.is_in_transfer]
+    for own in moving:
+        if own.id == name.id or own.label == name.parent:
+            return [other for other in moving if other.held_at == own.held_at]
+    raise RequestError("not_found", f"{quoted(name.label)} has no such hold")
+
+
+def _unsettled(name: Name) -> RequestError:
+    return RequestError("conflict", f"a {name.hold_op} of {quoted(name.label)} is not yet settled")

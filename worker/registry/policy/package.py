@@ -1,0 +1,90 @@
+"""The changes that a package can undergo, by an op or by a sync."""
+
+from collections.abc import Callable, Iterable
+
+from worker.registry.policy.names import Holder, Name
+from worker.registry.policy.working_copy import WorkingCopy
+
+
+class PackageEditor:
+    """Keeps two things true: a package has a registered name, and its other names follow one."""
+
+    def __init__(self, copy: WorkingCopy, package: str) -> None:
+        self._copy = copy
+        self._id = package
+
+    @property
+    def names(self) -> list[Name]:
+        return self._copy.package(self._id)
+
+    @property
+    def registered(self) -> list[Name]:
+        return [name for name in self.names if name.is_registered]
+
+    def free(self) -> None:
+        self._copy.remove(self.names)
+
+    def retire(self, name: Name) -> None:
+        """Delete one name. A registered one goes on reserving while the package lives."""
+        if name.parent is not None or name.state == "pending":
+            self._copy.remove([name])
+        else:
+            self._copy.put(name.without_hold("deleted"))
+        if not self.registered:
+            self.free()
+        for orphan in self.names:
+            if orphan.parent == name.label:
+                self._find_parent(orphan)
+        self._align_holders()
+
+    def confirm(self, name: Name) -> None:
+        if name.hold_op == "register":
+            self._copy.put(name.without_hold("active"))
+        else:
+            self.move([name], name.next_registrar, name.next_registrant)
+
+    def release(self, name: Name) -> None:
+        if name.hold_op == "register":
+            self.retire(name)
+        else:
+            self._copy.put(name.without_hold())
+
+    def move(self, names: Iterable[Name], registrar: str | None, registrant: str | None) -> None:
+        """Change the holder of registered names. That settles a transfer which it overtakes."""
+        for name in names:
+            holder = name.holder.changed(registrar, registrant)
+            awaited = name.holder.changed(name.next_registrar, name.next_registrant)
+            settles = holder == awaited or holder.registrar != name.registrar
+            moved = name.held_by(holder)
+            self._copy.put(moved.without_hold() if settles and name.is_in_transfer else moved)
+        self._align_holders()
+
+    def would_split(
+        self, name: Name, holder: Holder, holder_of: Callable[[Name], Holder | None]
+    ) -> bool:
+        """Whether this name alone cannot go to that holder. `holder_of` gives those of the rest."""
+        others = (holder_of(other) for other in self.registered if other.id != name.id)
+        return any(each and not holder.can_share(each, self._copy.facts.policy) for each in others)
+
+    def split_off(self, name: Name, package: str) -> "PackageEditor":
+        """Make the name, with the variants that follow it, a package of its own."""
+        for each in self.names:
+            if each.id == name.id:
+                self._copy.put(each.on_its_own().in_package(package))
+            elif each.parent == name.label:
+                self._copy.put(each.in_package(package))
+        return PackageEditor(self._copy, package)
+
+    def _find_parent(self, orphan: Name) -> None:
+        for name in self.registered:
+            if self._copy.facts.tables.disposition(name, orphan.label) == "activated":
+                self._copy.put(name.variant(orphan.id))
+                return
+        self._copy.remove([orphan])
+
+    def _align_holders(self) -> None:
+        registered = {name.label: name for name in self.registered}
+        for name in self.names:
+            if not name.is_registered and registered:
+                leader = registered.get(name.parent or "") or next(iter(registered.values()))
+                self._copy.put(name.held_by(leader.holder))

@@ -1,0 +1,84 @@
+"""Bringing one name in line with what the registry's complete list says of it."""
+
+from collections.abc import Iterator, Mapping
+
+from msgspec import Struct
+
+from worker.registry.policy.facts import Decision, Facts
+from worker.registry.policy.list_entry import Entry, Findings
+from worker.registry.policy.names import Holder, Name, NameId
+from worker.registry.policy.package import PackageEditor
+from worker.registry.policy.working_copy import WorkingCopy
+
+
+class RegistryList(Struct, frozen=True, kw_only=True):
+    zone: str
+    settled_before: float
+    """What the store changed later than this, the list may not show yet."""
+    lapsed_before: float
+    """A transfer between registrars that was held before this is no longer pending."""
+    entries: Mapping[NameId, Entry] = {}
+    """At least those for the names in the facts."""
+
+    def is_newer(self, name: Name) -> bool:
+        return name.changed_at > self.settled_before
+
+    def holder_of(self, name: Name) -> Holder | None:
+        """The store's, where the list cannot know better. None if the name is gone."""
+        if name.zone != self.zone or self.is_newer(name):
+            return name.holder
+        entry = self.entries.get(name.id)
+        return None if entry is None else entry.holder_of(name)
+
+
+def differs(name: Name, entry: Entry | None) -> bool:
+    if entry is None:
+        return name.is_registered
+    return name.hold is not None or entry.holder_of(name) != name.holder
+
+
+def decide(listed: RegistryList, facts: Facts, new_package: str) -> Decision[Findings]:
+    """Compares afresh, as the name may have changed since it was seen to differ."""
+    name, entry = facts.held, listed.entries.get(facts.id)
+    if name is None or not name.exists or not differs(name, entry):
+        return Decision([])
+    if listed.is_newer(name):
+        return Decision(
+            [("newer", "it changed too lately for the list to show, and is left alone")]
+        )
+    names, findings = WorkingCopy(facts), []
+    package = PackageEditor(names, name.package)
+    if entry is not None:
+        findings = list(_follow_list(names, name, entry, listed, new_package))
+    elif not any(each.parent == name.label and each.id in listed.entries for each in package.names):
+        package.retire(name)
+        findings = [("released" if name.hold_op == "register" else "freed", "")]
+    return Decision(findings, names.changes())
+
+
+def _follow_list(
+    names: WorkingCopy, name: Name, entry: Entry, listed: RegistryList, new_package: str
+) -> Iterator[tuple[str, str]]:
+    package = PackageEditor(names, name.package)
+    if name.hold_op == "register":
+        package.confirm(name)
+        yield "confirmed", ""
+    holder = entry.holder_of(name)
+    if holder != name.holder:
+        if name.parent is not None or package.would_split(name, holder, listed.holder_of):
+            package = package.split_off(name, new_package)
+            yield "split", "its package has another holder, so it is a package of its own now"
+        package.move([names[name.id]], holder.registrar, holder.registrant)
+        yield "moved", f"to {holder.registrar or '-'} / {holder.registrant or '-'}"
+    if (name := names[name.id]).is_in_transfer:
+        if _has_lapsed(name, entry, listed):
+            package.release(name)
+            yield "released", "its transfer did not happen"
+        else:
+            yield "unsettled", "its transfer may be pending, or the list does not name its holder"
+
+
+def _has_lapsed(name: Name, entry: Entry, listed: RegistryList) -> bool:
+    if name.holder.changed(name.next_registrar, None) == name.holder:
+        return entry.holder.registrant is not None
+    return entry.holder.registrar is not None and (name.held_at or 0.0) < listed.lapsed_before

@@ -1,0 +1,81 @@
+"""The tables, of today and of the past, that say what a label is to a held name."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping
+
+from msgspec import Struct
+
+from lgr_client.messages.labels import TableUsed
+from lgr_engine import Budget, Table
+from lgr_engine.errors import BudgetExceededError
+from worker.catalog import united_disposition, united_variants
+from worker.registry.policy.names import Name
+
+
+class NotCompiledError(Exception):
+    """Compiling takes long, so it is done between two attempts, with no lock held."""
+
+    def __init__(self, versions: Collection[str]) -> None:
+        super().__init__(versions)
+        self.versions = versions
+
+
+class TableSets(Struct, frozen=True):
+    """A set is all the tables that a zone had at one time. No two in a store have one id."""
+
+    versions: Mapping[int, Mapping[str, str]]
+    """By the set's id, then the table's."""
+    ids: Mapping[str, int]
+    """By the set's digest, under which an export names it."""
+    current: int
+    """The zone's tables as this worker has them."""
+    in_force: tuple[int, ...]
+    """That set, and the newer ones that other workers run."""
+
+
+class TableHistory:
+    """`compiled` gives a table by its version. For a None, methods raise `NotCompiledError`."""
+
+    def __init__(
+        self, sets: TableSets, compiled: Callable[[str], Table | None], steps: int
+    ) -> None:
+        self.sets = sets
+        self._compiled = compiled
+        self._steps = steps
+        self._for_collisions: dict[tuple[int, str], list[Table]] = {}
+
+    def collide(self, name: Name, label: str) -> bool:
+        """Under the zone's tables of today, or those of the name's day (RFC 3743 3.6)."""
+        kind = name.table_set, name.tables
+        if kind not in self._for_collisions:
+            sets = [self.sets.versions[each] for each in (*self.sets.in_force, name.table_set)]
+            versions = [version for each in sets for version in each.values()]
+            # The name's own first, as the likeliest to say yes.
+            versions = [used.version for used in self.used(name)] + versions
+            self._for_collisions[kind] = self._tables(versions)
+        everything = self._for_collisions[kind]
+        return name.label == label or any(table.collides(name.label, label) for table in everything)
+
+    def disposition(self, name: Name, label: str) -> str | None:
+        """What the tables that the name was registered under make of the label."""
+        try:
+            return united_disposition(self._own(name), name.label, label, Budget(self._steps))
+        except BudgetExceededError:
+            return "blocked"
+
+    def activated_variants(self, name: Name) -> Iterator[str]:
+        """Raises `BudgetExceededError`."""
+        variants = united_variants(self._own(name), name.label, ["activated"], Budget(self._steps))
+        return (variant.label for variant in variants)
+
+    def used(self, name: Name) -> tuple[TableUsed, ...]:
+        versions = self.sets.versions[name.table_set]
+        return tuple(TableUsed(table_id, versions[table_id]) for table_id in name.table_ids)
+
+    def _own(self, name: Name) -> list[Table]:
+        return self._tables([used.version for used in self.used(name)])
+
+    def _tables(self, versions: Collection[str]) -> list[Table]:
+        found = {version: self._compiled(version) for version in versions}
+        if lacking := [version for version, table in found.items() if table is None]:
+            raise NotCompiledError(lacking)
+        return [table for table in found.values() if table]

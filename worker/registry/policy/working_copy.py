@@ -1,0 +1,39 @@
+"""The names of some facts while a rule edits them."""
+
+from collections.abc import Iterable
+
+from worker.registry.policy.facts import Change, Facts
+from worker.registry.policy.names import Name, NameId
+
+
+class WorkingCopy:
+    def __init__(self, facts: Facts) -> None:
+        self.facts = facts
+        self._before = {name.id: name for name in facts.names}
+        self._names = dict(self._before)
+
+    def __contains__(self, name: NameId) -> bool:
+        return name in self._names
+
+    def __getitem__(self, name: NameId) -> Name:
+        return self._names[name]
+
+    def package(self, package: str) -> list[Name]:
+        """Oldest first."""
+        return [name for name in self._names.values() if name.package == package]
+
+    def put(self, name: Name) -> None:
+        self._names[name.id] = name
+
+    def remove(self, names: Iterable[Name]) -> None:
+        for name in names:
+            del self._names[name.id]
+
+    def changes(self) -> list[Change]:
+        before, after = self._before, self._names
+        removed = [Change("remove", name) for at, name in before.items() if at not in after]
+        return removed + [
+            Change("update" if at in before else "add", name)
+            for at, name in after.items()
+            if name != before.get(at)
+        ]

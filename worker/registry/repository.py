@@ -1,0 +1,132 @@
+"""The one way to the names: the right keys, the right locks, and a state that is still true."""
+
+import math
+import time
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from functools import partial
+from typing import Literal, TypeAlias, TypeVar
+
+from sqlalchemy import Connection
+
+from lgr_client.errors import RequestError
+from lgr_engine import Budget, Table
+from lgr_engine.errors import BudgetExceededError
+from worker.catalog import Zone
+from worker.registry.batch import Batch
+from worker.registry.policy.names import Name
+from worker.registry.policy.table_history import NotCompiledError, TableHistory
+from worker.registry.rollout.archive import Archive
+from worker.registry.rollout.rollout import Rollout
+from worker.registry.rollout.views import ZoneView, ZoneViews
+from worker.registry.store.database import Database
+from worker.registry.store.name_rows import NameRows
+from worker.registry.store.zone_rows import ZoneState
+from worker.settings import Settings
+
+T = TypeVar("T")
+
+Work: TypeAlias = Callable[[Batch, Connection], T]
+Access: TypeAlias = Literal["read", "write", "bulk"]
+"""`write` locks the keys of its labels. `bulk` locks the zone, and outwaits any rebuild."""
+
+
+class _StaleError(Exception):
+    """The zone's stamp has changed."""
+
+
+class Repository:
+    """Thread-safe. Does no I/O until it is asked something."""
+
+    def __init__(self, settings: Settings) -> None:
+        store = settings.store
+        self.settings = store.anchored(settings.source.parent) if settings.source else store
+        self.database = Database(self.settings)
+        self.names = NameRows(self.database.backend)
+        self.rollout = Rollout(self.database, self.names, store.batch_size)
+        self.views = ZoneViews(self.rollout, store.rollout_seconds)
+        limits = settings.limits.for_tables()
+        self.archive = Archive(self.rollout.source, limits, store.max_cached_tables)
+
+    def close(self) -> None:
+        self.database.close()
+
+    def run(self, zone: Zone, labels: Collection[str], work: Work[T], access: Access) -> T:
+        """One query for the names around the labels, then `work`, then one commit of its changes.
+
+        `work` may be run several times, so it must have no effect outside its two arguments.
+        """
+        patience = math.inf if access == "bulk" else self.settings.timeout_seconds
+        deadline = time.monotonic() + patience
+        view, loaded = self.views.get(zone), dict[str, Table]()
+        while True:
+            if (probes := self._probes(view, labels)) is None:
+                self._help_rebuild(view.state, deadline)
+                view = self.views.refresh(zone)
+                continue
+            try:
+                attempt = partial(self._attempt, view, loaded, probes, work, access)
+                if access == "read":
+                    return self.database.read(attempt)
+                return self.database.write(attempt, in_series=access == "bulk")
+            except _StaleError:
+                view = self.views.refresh(zone)
+            except NotCompiledError as lack:
+                loaded |= {version: self.archive.load(version) for version in lack.versions}
+
+    def all_names(self, zone: str) -> Iterator[tuple[int, Name]]:
+        """In the order of their labels, each with its id. No snapshot: writers carry on."""
+        state = self.rollout.load(zone)
+        if state is None:
+            return
+
+        def page(after: str, connection: Connection) -> dict[int, Name]:
+            return self.names.page(connection, state, after, self.settings.batch_size)
+
+        last = ""
+        while names := self.database.read(partial(page, last)):
+            yield from names.items()
+            last = next(reversed(names.values())).label
+
+    def _probes(self, view: ZoneView, labels: Collection[str]) -> dict[str, list[int]] | None:
+        budget = Budget(self.settings.bridge_budget)
+        probes = view.state.live.keys.probes
+        try:
+            return {label: probes(label, budget) for label in labels}
+        except BudgetExceededError:
+            return None
+
+    def _help_rebuild(self, state: ZoneState, deadline: float) -> None:
+        if time.monotonic() > deadline:
+            raise RequestError(
+                "unavailable", f"the keys of zone {state.name!r} are being rebuilt; ask again soon"
+            )
+        self.rollout.rebuild(state)
+
+    def _attempt(
+        self,
+        view: ZoneView,
+        loaded: Mapping[str, Table],
+        probes: Mapping[str, Sequence[int]],
+        work: Work[T],
+        access: Access,
+        connection: Connection,
+    ) -> T:
+        def compiled(version: str) -> Table | None:
+            return loaded.get(version) or view.tables.get(version) or self.archive.cached(version)
+
+        state, settings = view.state, self.settings
+        if access != "read":
+            # Labels that collide have the same probes, so the lowest stands for them all. Writers
+            # take their locks in one order, and so cannot deadlock.
+            parts = sorted(set(map(min, probes.values()))) if access == "write" else [None]
+            for part in parts:
+                self.database.backend.lock(connection, state.name, part)
+        found = self.names.find(connection, state, {d for each in probes.values() for d in each})
+        if found.stamp != state.stamp:
+            raise _StaleError
+        tables = TableHistory(view.sets, compiled, settings.activation_budget)
+        batch = Batch(view, probes, found, tables, settings.max_package_names)
+        result = work(batch, connection)
+        if access != "read":
+            self.names.save(connection, {state.name: state}, batch.changes, found.now)
+        return result

@@ -1,0 +1,1 @@
+"""Changes of tables under running workers: new key maps, their rebuild, and old versions."""

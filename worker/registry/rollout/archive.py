@@ -1,0 +1,44 @@
+"""Old versions of tables, which the packages that were made with them still need."""
+
+import threading
+from collections.abc import Callable
+
+from cachetools import LRUCache
+
+import lgr_engine
+from lgr_client.errors import RequestError
+from lgr_engine import Limits, Table, TableError
+
+
+class Archive:
+    """Compiles the versions that the store keeps. Thread-safe."""
+
+    def __init__(self, source: Callable[[str], bytes | None], limits: Limits, size: int) -> None:
+        self._source = source
+        self._limits = limits
+        self._cache: LRUCache[str, Table] = LRUCache(size)
+        self._cache_lock = threading.Lock()
+        self._compile_lock = threading.Lock()
+
+    def cached(self, version: str) -> Table | None:
+        with self._cache_lock:
+            return self._cache.get(version)
+
+    def load(self, version: str) -> Table:
+        with self._compile_lock:
+            table = self.cached(version) or self._compile(version)
+            with self._cache_lock:
+                self._cache[version] = table
+            return table
+
+    def source(self, version: str) -> bytes:
+        source = self._source(version)
+        if source is None:
+            raise RequestError("unavailable", f"the store has lost version {version} of a table")
+        return source
+
+    def _compile(self, version: str) -> Table:
+        try:
+            return lgr_engine.loads(self.source(version), f"stored table {version}", self._limits)
+        except TableError as error:
+            raise RequestError("unavailable", str(error)) from None
