@@ -10,7 +10,7 @@ from msgspec import Meta, structs
 
 from lgr_client.errors import SettingsError
 from lgr_client.settings import environment
-from lgr_client.settings.document import build_section, read_document, require_sections
+from lgr_client.settings.config_file import build_section, read_document, require_sections
 from lgr_client.settings.section import Count, Seconds, Secret, Section
 
 # AMQP names hold 255 bytes, and the worker's other queues add a suffix to this one.

@@ -11,8 +11,8 @@ from lgr_engine.lint.actions import dead_actions, unhandled_types
 from lgr_engine.lint.code_points import disallowed_code_points
 from lgr_engine.lint.duplicates import conflicting_duplicates, overlapping_contexts
 from lgr_engine.lint.mappings import asymmetries, intransitivities
-from lgr_engine.lint.names import unused_definitions, unused_or_undefined_tags
 from lgr_engine.lint.search import LabelSearch
+from lgr_engine.lint.unused import unused_definitions, unused_or_undefined_tags
 from lgr_engine.lint.validity import validity
 from lgr_engine.model import Ruleset
 from lgr_engine.table import Table

@@ -9,33 +9,20 @@ from prometheus_client import CollectorRegistry
 
 import lgr_client
 from lgr_client.errors import RequestError
-from worker.epp import changes
-from worker.epp.check import check
-from worker.epp.commands import DomainCommand, read_domain_command, read_frame
-from worker.epp.create import create
-from worker.epp.exchange import Client, Exchange
-from worker.epp.holds import Holds
-from worker.epp.info import info
+from worker.epp.commands import HANDLERS
+from worker.epp.context import Client, Context
+from worker.epp.domain_names import Zones
 from worker.epp.metrics import PluginMetrics
-from worker.epp.names import Name, Zones
-from worker.epp.responses import Forward
-from worker.epp.results import Code, RefusalError
-from worker.epp.transfer import transfer
+from worker.epp.protocol.client_frames import DomainCommand, read_domain_command, read_frame
+from worker.epp.protocol.responses import Forward
+from worker.epp.protocol.result_codes import Code, RefusalError
+from worker.epp.store_updates import StoreUpdates
 from worker.epp.workers import Workers
 from worker.service import Service
 from worker.settings import Settings, SettingsError, load_settings
 
 _log = logging.getLogger(__name__)
 
-_FOR_ONE_NAME: dict[str, Callable[[Exchange, Name], bytes]] = {
-    "create": create,
-    "delete": changes.delete,
-    "info": info,
-    "renew": changes.renew,
-    "transfer": transfer,
-    "update": changes.update,
-}
-_VERBS = frozenset(["check", *_FOR_ONE_NAME])
 _OTHER = "other"
 
 
@@ -54,8 +41,8 @@ class Dispatcher:
             self._service = Service.from_settings(settings, metrics_registry)
             handle = self._resources.enter_context(self._service).handle
         self._workers = Workers(handle)
-        self._holds = Holds(self._workers, settings.epp, self._metrics)
-        self._resources.callback(self._holds.close)
+        self._store = StoreUpdates(self._workers, settings.epp, self._metrics)
+        self._resources.callback(self._store.close)
 
     @property
     def ready(self) -> bool:
@@ -77,7 +64,7 @@ class Dispatcher:
             frame = read_frame(data, self.settings.max_frame_bytes)
             transaction = frame.transaction
             command = read_domain_command(frame)
-            if command is None or command.verb not in _VERBS:
+            if command is None or command.verb not in HANDLERS:
                 return forward(data)
             verb = command.verb
             return self._run(client, command, forward)
@@ -102,7 +89,7 @@ class Dispatcher:
                 "transaction": transaction,
                 "code": refusal.code.value,
                 "reason": refusal.reason or None,
-                "value": refusal.value and refusal.value[1],
+                "value": None if refusal.value is None else refusal.value.text,
             },
         )
         return refusal.response(transaction)
@@ -111,13 +98,11 @@ class Dispatcher:
         ours = [name for name in map(self._zones.find, dict.fromkeys(command.names)) if name]
         if not ours:
             return forward(command.frame.data)
-        exchange = Exchange(
-            command, forward, client, self._workers, self._holds, self.settings.languages
+        context = Context(
+            command, ours, forward, client, self._workers, self._store, self.settings.languages
         )
         try:
-            if command.verb == "check":
-                return check(exchange, ours)
-            return _FOR_ONE_NAME[command.verb](exchange, ours[0])
+            return HANDLERS[command.verb](context)
         except RequestError as error:
             # The cause may name a host or a file, so it goes to the log and not to the client.
             _log.warning("a request failed", extra={"code": error.code, "error": error})

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from lgr_client.messages.tables import TablesReply, TablesRequest
-from worker.epp.names import Zone
+from worker.epp.domain_names import Zone
 from worker.epp.workers import Workers
 
 

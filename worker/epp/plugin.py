@@ -6,10 +6,10 @@ from typing import Self
 
 from prometheus_client import CollectorRegistry
 
+from worker.epp.context import Client
 from worker.epp.dispatcher import Dispatcher
-from worker.epp.documents import EXTENSIONS
-from worker.epp.exchange import Client
-from worker.epp.responses import Forward
+from worker.epp.extensions import SERVED
+from worker.epp.protocol.responses import Forward
 from worker.settings import Settings, load_settings
 
 
@@ -31,7 +31,7 @@ class Session:
 class Plugin:
     """One for a process, shared by its threads. Close it, or use it as a context manager."""
 
-    EXTENSIONS = EXTENSIONS
+    EXTENSIONS = SERVED
     """The URIs to list in the server's greeting."""
 
     def __init__(

@@ -11,9 +11,9 @@ from lgr_engine.formats.findings import Findings, in_line_order, quoted, refusal
 from lgr_engine.formats.xml import drafts
 from lgr_engine.formats.xml.bulk import Bulk, UnusualError
 from lgr_engine.formats.xml.document import NAMESPACE, Document, Element
-from lgr_engine.formats.xml.entries import check_entries
 from lgr_engine.formats.xml.metadata import read_metadata
 from lgr_engine.formats.xml.repertoire import RepertoireReader
+from lgr_engine.formats.xml.repertoire_checks import check_entries
 from lgr_engine.formats.xml.rules import RulesReader
 from lgr_engine.formats.xml.source import to_utf8, without_opaque_parts
 from lgr_engine.limits import Limits

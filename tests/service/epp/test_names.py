@@ -1,6 +1,6 @@
 import pytest
 
-from worker.epp.names import Zones
+from worker.epp.domain_names import Zones
 from worker.settings.zones import ZoneSettings
 
 ZONES = Zones(

@@ -17,7 +17,7 @@ class FrameSizeError(OSError):
 class Channel:
     """`seconds` bounds a whole frame, so a peer gains nothing by sending it drop by drop.
 
-    Every failure is an OSError, after which the channel is good only for a farewell.
+    Every failure is an OSError, after which the channel is good only for a last response.
     """
 
     def __init__(self, connection: socket.socket, max_bytes: int, seconds: float) -> None:

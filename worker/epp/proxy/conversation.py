@@ -3,16 +3,16 @@
 from collections.abc import Callable
 from functools import partial
 
-from worker.epp import documents
-from worker.epp.commands import Frame, only, read_domain_command, read_frame, value
+from worker.epp.context import Client
 from worker.epp.dispatcher import Dispatcher
-from worker.epp.documents import epp
-from worker.epp.exchange import Client
+from worker.epp.protocol import documents
+from worker.epp.protocol.client_frames import Frame, only, read_domain_command, read_frame, value
+from worker.epp.protocol.documents import epp
+from worker.epp.protocol.responses import Forward, Response
+from worker.epp.protocol.result_codes import Code, RefusalError
 from worker.epp.proxy import negotiation
-from worker.epp.proxy.admission import Admission
+from worker.epp.proxy.logins import Logins
 from worker.epp.proxy.metrics import ProxyMetrics
-from worker.epp.responses import Forward, Response
-from worker.epp.results import Code, RefusalError
 
 _CLIENT_ID = f"{epp('command')}/{epp('login')}/{epp('clID')}"
 
@@ -23,13 +23,13 @@ class Conversation:
     def __init__(
         self,
         dispatcher: Dispatcher,
-        admission: Admission,
+        logins: Logins,
         metrics: ProxyMetrics,
         ask_server: Forward,
         certificate_fits: Callable[[str], bool],
     ) -> None:
         self._dispatcher = dispatcher
-        self._admission = admission
+        self._logins = logins
         self._metrics = metrics
         self._ask_server = ask_server
         self._certificate_fits = certificate_fits
@@ -60,7 +60,7 @@ class Conversation:
 
     def close(self) -> None:
         if self.client:
-            self._admission.leave(self.client.id)
+            self._logins.leave(self.client.id)
 
     def _route(self, frame: Frame) -> bytes:
         is_login = frame.action is not None and frame.action.tag == epp("login")
@@ -90,7 +90,7 @@ class Conversation:
             self._metrics.logins.labels("failed").inc()
             return response
         # Counted only now, or anyone could use up a client's sessions with wrong passwords.
-        if not self._admission.enter(client_id):
+        if not self._logins.enter(client_id):
             self._metrics.logins.labels("session_limit").inc()
             self.ended = "session_limit"
             raise RefusalError(Code.SESSION_LIMIT)

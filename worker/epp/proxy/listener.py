@@ -9,8 +9,8 @@ import time
 from prometheus_client import CollectorRegistry
 
 from worker.epp.dispatcher import Dispatcher
-from worker.epp.proxy.admission import Admission
-from worker.epp.proxy.connection import Connection, Shared
+from worker.epp.proxy.client_connection import Connection, Shared
+from worker.epp.proxy.logins import Logins
 from worker.epp.proxy.metrics import ProxyMetrics
 from worker.epp.proxy.tls import Tls
 from worker.settings import SettingsError
@@ -33,7 +33,7 @@ class Proxy:
         self._listener = _listen(settings)
         stopping, self._stop_trigger = socket.socketpair()
         metrics = ProxyMetrics(metrics_registry)
-        self._shared = Shared(settings, dispatcher, tls, Admission(settings), metrics, stopping)
+        self._shared = Shared(settings, dispatcher, tls, Logins(settings), metrics, stopping)
         self._admitted: list[threading.Thread] = []
         self._turned_away: list[threading.Thread] = []
         metrics.sessions.set_function(lambda: len(_running(self._admitted)))

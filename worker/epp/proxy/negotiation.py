@@ -2,8 +2,9 @@
 
 import copy
 
-from worker.epp import documents
-from worker.epp.documents import EXTENSIONS, Element, epp, namespace, token
+from worker.epp import extensions
+from worker.epp.protocol import documents
+from worker.epp.protocol.documents import Element, epp, namespace, token
 
 _MENU = f"{epp('greeting')}/{epp('svcMenu')}"
 _URIS = f"{epp('svcExtension')}/{epp('extURI')}"
@@ -21,7 +22,7 @@ def extend_greeting(greeting: bytes) -> tuple[bytes, frozenset[str]] | None:
     if menu is None:
         return None
     offered = set(map(token, menu.iterfind(_URIS)))
-    lacking = [uri for uri in EXTENSIONS if uri not in offered]
+    lacking = [uri for uri in extensions.SERVED if uri not in offered]
     if not lacking:
         return greeting, frozenset()
     listed = menu.find(epp("svcExtension"))

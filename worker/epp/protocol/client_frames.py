@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 from lxml import etree
 
-from worker.epp import documents
-from worker.epp.documents import DOMAIN, Element, children, domain, epp, local_name, namespace
-from worker.epp.results import Code, RefusalError
+from worker.epp.protocol import documents
+from worker.epp.protocol.documents import Element, children, domain, epp, local_name, namespace
+from worker.epp.protocol.result_codes import Code, RefusalError
 
 _DECLARED = re.compile(rb"""<\?xml\s[^>]*?encoding\s*=\s*["']([^"']*)""")
 # Markup is plain ASCII in these, which is not so in UTF-7, UTF-16, EBCDIC or Shift JIS.
@@ -79,12 +79,12 @@ def read_domain_command(frame: Frame) -> DomainCommand | None:
     subject = _subject(frame)
     if any(element is not subject for element in frame.root.iter(*_WRITES)):
         raise _syntax("a domain command is out of place")
-    if frame.action is None or subject is None or namespace(subject) != DOMAIN:
+    if frame.action is None or subject is None or namespace(subject) != domain.uri:
         return None
     verb = local_name(subject)
     if frame.action.tag != epp(verb):
         raise _syntax(f"<domain:{verb}> must stand in <{verb}>")
-    if any(namespace(child) != DOMAIN for child in children(subject)):
+    if any(namespace(child) != domain.uri for child in children(subject)):
         raise _syntax(f"<domain:{verb}> holds an element of another namespace")
     names, registrant = _names(subject), _registrant(subject)
     if frame.encoding != "UTF-8" and not "".join([*names, registrant or ""]).isascii():
@@ -133,7 +133,7 @@ def _subject(frame: Frame) -> Element | None:
     if len(set(rest)) != len(rest) or not {epp("extension"), epp("clTRID")}.issuperset(rest):
         raise _syntax("a frame must hold exactly one command")
     subjects = children(frame.action)
-    if len(subjects) > 1 and any(namespace(subject) == DOMAIN for subject in subjects):
+    if len(subjects) > 1 and any(namespace(subject) == domain.uri for subject in subjects):
         raise _syntax("a command must have exactly one object")
     return subjects[0] if subjects else None
 

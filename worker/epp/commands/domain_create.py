@@ -3,37 +3,37 @@
 from lgr_client.errors import RequestError
 from lgr_client.messages.packages import Package, RegisterRequest
 from worker.epp import extensions
-from worker.epp.exchange import Exchange
-from worker.epp.names import Name
-from worker.epp.responses import Response
-from worker.epp.results import Code
+from worker.epp.context import Context
+from worker.epp.protocol.responses import Response
+from worker.epp.protocol.result_codes import Code
 
 _ABOUT_THE_LABEL = ("invalid_label", "unknown_table", "table_not_in_force")
 # One reason for all three, or a client could probe for another's registrant.
 _ABOUT_A_HOLDER = ("blocked_variant", "not_same_entity", "conflict")
 
 
-def create(exchange: Exchange, name: Name) -> bytes:
-    package, response = register(exchange, name)
+def create(context: Context) -> bytes:
+    package, response = register(context)
     if not response.accepted:
         return response.data
-    return response.extended([exchange.bundle("creData", package, name.zone)])
+    return context.extended(response, package)
 
 
-def register(exchange: Exchange, name: Name) -> tuple[Package, Response]:
+def register(context: Context) -> tuple[Package, Response]:
     """Forward a command that brings the name into being, if the name can be held."""
+    name = context.name
     if name.problem:
         raise name.refusal(Code.MALFORMED, name.problem)
-    extensions.require_same_name(exchange.command.frame, name)
+    extensions.require_same_name(context.command.frame, name)
     request = RegisterRequest(
         zone=name.zone.a_name,
         label=name.label,
-        table=exchange.table(name.zone),
-        registrar=exchange.client.id,
-        registrant=exchange.command.registrant or None,
+        table=context.table(name.zone),
+        registrar=context.client.id,
+        registrant=context.command.registrant or None,
     )
     try:
-        return exchange.holds.around(request, exchange.data, exchange.forward)
+        return context.store.hold_and_forward(request, context.data, context.forward)
     except RequestError as error:
         if error.code == "exists":
             raise name.refusal(Code.EXISTS, "the name is not available") from None

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable
 from typing import TypeAlias
 
-from worker.epp import documents
-from worker.epp.documents import Element, domain, epp, namespace
+from worker.epp.protocol import documents
+from worker.epp.protocol.documents import Element, domain, epp, namespace
 
 Forward: TypeAlias = Callable[[bytes], bytes]
 """The registry's own handler: a command in, its response out."""
@@ -20,7 +20,7 @@ class Response:
         try:
             self.root = documents.parse(data)
         except documents.DocumentError:
-            self.root = documents.new(epp("epp"))
+            self.root = epp.new("epp")
         result = self._find(epp("result"))
         code = "" if result is None else documents.collapse(result.get("code", ""))
         self.code = int(code) if len(code) == 4 and code.isdecimal() else 0
@@ -46,15 +46,15 @@ class Response:
         """An element of the domain mapping below `<resData>`."""
         return self._find("/".join([epp("resData"), *map(domain, path)]))
 
-    def extended(self, elements: Iterable[Element | None]) -> bytes:
+    def extended(self, elements: Iterable[Element]) -> bytes:
         """The response with these extensions, except those that the registry gave itself."""
         extension, identifiers = self._find(epp("extension")), self._find(epp("trID"))
         given = set() if extension is None else set(map(namespace, documents.children(extension)))
-        wanted = [each for each in elements if each is not None and namespace(each) not in given]
+        wanted = [each for each in elements if namespace(each) not in given]
         if not wanted or identifiers is None:
             return self.data
         if extension is None:
-            extension = documents.new(epp("extension"))
+            extension = epp.new("extension")
             identifiers.addprevious(extension)
         extension.extend(wanted)
         return documents.serialize(self.root)

@@ -1,4 +1,4 @@
-"""One client's connection and its twin to the server, from handshake to farewell."""
+"""One client's connection and its twin to the server, from handshake to close."""
 
 import contextlib
 import logging
@@ -10,12 +10,12 @@ from dataclasses import dataclass
 from functools import partial
 
 from worker.epp.dispatcher import Dispatcher
-from worker.epp.proxy.admission import Admission
+from worker.epp.protocol.result_codes import Code, RefusalError
 from worker.epp.proxy.channel import Channel, FrameSizeError
 from worker.epp.proxy.conversation import Conversation
+from worker.epp.proxy.logins import Logins
 from worker.epp.proxy.metrics import ProxyMetrics
 from worker.epp.proxy.tls import Tls
-from worker.epp.results import Code, RefusalError
 from worker.settings.epp import ProxySettings
 
 _log = logging.getLogger(__name__)
@@ -28,20 +28,20 @@ class Shared:
     settings: ProxySettings
     dispatcher: Dispatcher
     tls: Tls
-    admission: Admission
+    logins: Logins
     metrics: ProxyMetrics
     stopping: socket.socket
     """Becomes readable, and stays so, when the proxy stops."""
 
 
 class _EndError(Exception):
-    """`farewell` is sent only where the client waits for a frame: else it would be mistaken for
-    the response to the next command."""
+    """`last_response` is sent only where the client waits for a frame: else it would be mistaken
+    for the response to the next command."""
 
-    def __init__(self, cause: str, farewell: RefusalError | None = None) -> None:
+    def __init__(self, cause: str, last_response: RefusalError | None = None) -> None:
         super().__init__(cause)
         self.cause = cause
-        self.farewell = farewell
+        self.last_response = last_response
 
 
 class Connection:
@@ -85,10 +85,10 @@ class Connection:
         shared, settings = self._shared, self._settings
         conversation = self._conversation = Conversation(
             shared.dispatcher,
-            shared.admission,
+            shared.logins,
             shared.metrics,
             self._ask_server,
-            partial(shared.admission.certificate_fits, connection=self._client.socket),
+            partial(shared.logins.certificate_fits, connection=self._client.socket),
         )
         self._resources.callback(conversation.close)
         self._send(conversation.greet(self._connect()))
@@ -158,10 +158,10 @@ class Connection:
                 "error": end.__cause__,
             },
         )
-        if end.farewell:
+        if end.last_response:
             transaction = conversation.transaction if conversation else None
             with contextlib.suppress(OSError):
-                self._client.send(end.farewell.response(transaction))
+                self._client.send(end.last_response.response(transaction))
 
 
 @contextlib.contextmanager

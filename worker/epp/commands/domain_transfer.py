@@ -4,56 +4,55 @@ Anyone may send a request, so the store is only read until the registry has acce
 """
 
 from lgr_client.messages.packages import ConfirmRequest, ReleaseRequest, TransferRequest
-from worker.epp.documents import token
-from worker.epp.exchange import Exchange
-from worker.epp.holding import Holding, look_up
-from worker.epp.names import Name
-from worker.epp.responses import Response
-from worker.epp.results import Code
+from worker.epp.context import Context
+from worker.epp.held_name import HeldName, look_up
+from worker.epp.protocol.documents import token
+from worker.epp.protocol.responses import Response
+from worker.epp.protocol.result_codes import Code
 
 _HOLD = "transfer"
 """The same for every transfer, since another session settles it."""
 
 
-def transfer(exchange: Exchange, name: Name) -> bytes:
-    op = exchange.command.op
+def transfer(context: Context) -> bytes:
+    op = context.command.op
     # RFC 9095 6.1.3 adds nothing to a query.
-    holding = None if op == "query" else look_up(exchange, name)
-    if holding is None:
-        return exchange.forward(exchange.data)
-    if op in ("request", "approve") and holding.would_split:
-        raise holding.refusal(Code.NOT_TRANSFERABLE if op == "request" else Code.AUTHORIZATION)
-    response = holding.forward()
+    held = None if op == "query" else look_up(context)
+    if held is None:
+        return context.forward(context.data)
+    if op in ("request", "approve") and held.would_split:
+        raise held.refusal(Code.NOT_TRANSFERABLE if op == "request" else Code.AUTHORIZATION)
+    response = held.forward()
     if not response.accepted:
         return response.data
-    if op in ("approve", "reject") and not holding.may_follow():
+    if op in ("approve", "reject") and not held.may_follow():
         return response.data
     if op == "request":
-        _requested(holding, response)
+        _requested(held, response)
     elif op == "approve" and _is_complete(response):
-        _approved(holding, response)
+        _approved(held, response)
     elif op in ("reject", "cancel") and response.done:
-        _release(holding)
+        _release(held)
     # The registry has taken the registrant's password from a requester (RFC 9095 6.2.4).
-    return response.extended([holding.bundle("trnData")])
+    return context.extended(response, held.package)
 
 
-def _requested(holding: Holding, response: Response) -> None:
+def _requested(held: HeldName, response: Response) -> None:
     status = token(response.domain_data("trnData", "trStatus"))
     if status.endswith(("Rejected", "Cancelled")):
         return
     # One that the registry ended on its own may still hold the package.
-    _release(holding)
-    _move(holding, holding.exchange.client.id, None if _is_complete(response) else _HOLD)
+    _release(held)
+    _move(held, held.context.client.id, None if _is_complete(response) else _HOLD)
 
 
-def _approved(holding: Holding, response: Response) -> None:
-    name = holding.name
+def _approved(held: HeldName, response: Response) -> None:
+    name = held.name
     if requester := token(response.domain_data("trnData", "reID")):
-        _move(holding, requester)
+        _move(held, requester)
     else:
         confirm = ConfirmRequest(zone=name.zone.a_name, label=name.label, hold=_HOLD)
-        holding.exchange.holds.record(confirm)
+        held.context.store.record(confirm)
 
 
 def _is_complete(response: Response) -> bool:
@@ -62,17 +61,17 @@ def _is_complete(response: Response) -> bool:
     return response.done and status in ("", "clientApproved", "serverApproved")
 
 
-def _move(holding: Holding, registrar: str, hold: str | None = None) -> None:
-    name = holding.name
-    holding.exchange.holds.record(
+def _move(held: HeldName, registrar: str, hold: str | None = None) -> None:
+    name = held.name
+    held.context.store.record(
         TransferRequest(
             zone=name.zone.a_name, label=name.label, registrar=registrar, scope="name", hold=hold
         )
     )
 
 
-def _release(holding: Holding) -> None:
-    name = holding.name
-    if holding.member.hold == "transfer":
+def _release(held: HeldName) -> None:
+    name = held.name
+    if held.member.hold == "transfer":
         release = ReleaseRequest(zone=name.zone.a_name, label=name.label, hold=_HOLD)
-        holding.exchange.holds.record(release)
+        held.context.store.record(release)

@@ -18,7 +18,7 @@ from lgr_client.messages.packages import (
     TransferRequest,
 )
 from worker.epp.metrics import PluginMetrics
-from worker.epp.responses import Forward, Response
+from worker.epp.protocol.responses import Forward, Response
 from worker.epp.workers import Workers, unique
 from worker.settings.epp import EppSettings
 
@@ -29,7 +29,7 @@ Cause: TypeAlias = Literal["unknown_outcome", "store_not_updated", "store_out_of
 _MAY_HAVE_ACTED = ("unavailable", "internal")
 
 
-class Holds:
+class StoreUpdates:
     def __init__(self, workers: Workers, settings: EppSettings, metrics: PluginMetrics) -> None:
         self._workers = workers
         self._settings = settings
@@ -40,7 +40,7 @@ class Holds:
         for cause in get_args(Cause):  # So that the first of each shows as an increase.
             metrics.unsettled.labels(cause)
 
-    def around(
+    def hold_and_forward(
         self, request: RegisterRequest | TransferRequest, command: bytes, forward: Forward
     ) -> tuple[Package, Response]:
         """Hold, forward, then confirm or release. A `RequestError` means nothing was forwarded.

@@ -9,7 +9,7 @@ from collections import Counter
 from worker.settings.epp import ProxySettings, plain_hex
 
 
-class Admission:
+class Logins:
     def __init__(self, settings: ProxySettings) -> None:
         self._settings = settings
         self._lock = threading.Lock()

@@ -2,17 +2,18 @@
 
 import copy
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from lgr_client.errors import RequestError
 from lgr_client.messages.labels import CheckRequest, LabelResult, LabelsReply
-from worker.epp import documents, results
-from worker.epp.commands import Frame
-from worker.epp.documents import EXTENSIONS, Element, add, domain, epp, namespace, new, token
-from worker.epp.exchange import Exchange
-from worker.epp.names import Name, spelling
-from worker.epp.responses import Response
-from worker.epp.results import Code, RefusalError
+from worker.epp import extensions
+from worker.epp.context import Context
+from worker.epp.domain_names import Name, spelling
+from worker.epp.protocol import documents, result_codes
+from worker.epp.protocol.client_frames import Frame
+from worker.epp.protocol.documents import Element, add, domain, epp, namespace, token
+from worker.epp.protocol.responses import Response
+from worker.epp.protocol.result_codes import Code, RefusalError
 
 # A reason holds at most 32 characters.
 _MALFORMED = "Invalid domain name"
@@ -23,21 +24,21 @@ _TAKEN = "Not available"  # Held, or a variant of what is held: which of them is
 _NAMES = "/".join([epp("command"), epp("check"), domain("check"), domain("name")])
 
 
-def check(exchange: Exchange, ours: list[Name]) -> bytes:
-    command = exchange.command
-    reasons = dict(_refusals(exchange, ours))
+def check(context: Context) -> bytes:
+    command, ours = context.command, context.names
+    reasons = dict(_refusals(context, ours))
     if not reasons:
-        return exchange.forward(exchange.data)
+        return context.forward(context.data)
     withheld = set(reasons)
-    if any(namespace(extension) not in EXTENSIONS for extension in command.frame.extensions):
+    if any(namespace(each) not in extensions.SERVED for each in command.frame.extensions):
         # Fees or claims are owed for a refused name too. A malformed one would fail them all.
         withheld = {name.text for name in ours if name.problem}
     if withheld.issuperset(command.names):
-        data = new(domain("chkData"))
+        data = domain.new("chkData")
         _merge(data, command.names, reasons)
-        return results.success(data, command.frame.transaction)
+        return result_codes.success(data, command.frame.transaction)
 
-    response = Response(exchange.forward(_without(command.frame, withheld)))
+    response = Response(context.forward(_without(command.frame, withheld)))
     if not (response.accepted or response.failed):
         raise RefusalError(Code.FAILED)
     answers = response.domain_data("chkData")
@@ -47,9 +48,9 @@ def check(exchange: Exchange, ours: list[Name]) -> bytes:
     return documents.serialize(response.root)
 
 
-def _refusals(exchange: Exchange, names: list[Name]) -> Iterator[tuple[str, str]]:
+def _refusals(context: Context, names: Sequence[Name]) -> Iterator[tuple[str, str]]:
     # One request serves them all, unless a language tag means different tables in their zones.
-    tables = {zone: exchange.table(zone) for zone in {n.zone for n in names if not n.problem}}
+    tables = {zone: context.table(zone) for zone in {n.zone for n in names if not n.problem}}
     by_table: dict[str | None, list[Name]] = defaultdict(list)
     for name in names:
         if name.problem:
@@ -57,20 +58,20 @@ def _refusals(exchange: Exchange, names: list[Name]) -> Iterator[tuple[str, str]
         else:
             by_table[tables[name.zone]].append(name)
     for table, members in by_table.items():
-        for name, result in zip(members, _ask(exchange, table, members), strict=True):
+        for name, result in zip(members, _ask(context, table, members), strict=True):
             if result.available is not True:
                 yield name.text, _reason(result)
 
 
-def _ask(exchange: Exchange, table: str | None, names: list[Name]) -> list[LabelResult]:
+def _ask(context: Context, table: str | None, names: list[Name]) -> list[LabelResult]:
     request = CheckRequest(
         zones=[name.zone.a_name for name in names],
         labels=[name.label for name in names],
         table=table,
-        registrar=exchange.client.id,
+        registrar=context.client.id,
     )
     try:
-        return exchange.workers.ask(request, LabelsReply).results
+        return context.workers.ask(request, LabelsReply).results
     except RequestError as error:
         if error.code == "too_large":
             raise RefusalError(Code.POLICY, "too many names in one command") from None

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 
 import idna
 
+from lgr_client.messages.packages import Package, PackageName
 from lgr_engine import punycode
 from lgr_engine.idna2008 import ACE_PREFIX, MAX_OCTETS, Label, parse_label
-from worker.epp.documents import domain
-from worker.epp.results import Code, RefusalError
+from worker.epp.protocol.documents import domain
+from worker.epp.protocol.result_codes import Code, RefusalError
 from worker.settings.zones import ZoneSettings, zone_key
 
 _UNUSUAL = re.compile("[^!-~]")
@@ -36,7 +37,11 @@ class Name:
     problem: str | None = None
 
     def refusal(self, code: Code, reason: str) -> RefusalError:
-        return RefusalError(code, reason, (domain("name"), self.text))
+        return RefusalError(code, reason, domain.new("name", self.text))
+
+    def among(self, package: Package) -> PackageName | None:
+        label = spelling(self.label)
+        return next((each for each in package.names if each.a_label == label), None)
 
 
 class Zones:
@@ -46,7 +51,7 @@ class Zones:
             for name, zone in settings.items()
         ]
         self._exact = {zone.a_name: zone for zone in zones}
-        self._blurred = {_blurred(zone.u_name): zone for zone in zones}
+        self._normalized = {_normalized(zone.u_name): zone for zone in zones}
 
     def find(self, text: str) -> Name | None:
         """None for a name that is not directly under one of our zones."""
@@ -57,7 +62,7 @@ class Zones:
                 return Name(text, zone, label.a_label)
             return Name(text, zone, given, label.message)
         # A registry that maps or trims names would take this one for a name of ours.
-        if zone := self._blurred.get(_blurred(text).partition(".")[2]):
+        if zone := self._normalized.get(_normalized(text).partition(".")[2]):
             return Name(text, zone, given, f"the name must be one label, then .{zone.a_name}")
         return None
 
@@ -86,7 +91,7 @@ def _decoded(label: str) -> str:
     return label
 
 
-def _blurred(name: str) -> str:
+def _normalized(name: str) -> str:
     """What the most forgiving reader makes of a name: UTS 46, with spaces and stray dots gone."""
     mapped = _mapped(_unicode(_mapped(name)))
     return ".".join(filter(None, unicodedata.normalize("NFC", mapped).split(".")))

@@ -3,7 +3,7 @@
 import uuid
 from enum import IntEnum
 
-from worker.epp.documents import Element, add, epp, new, serialize
+from worker.epp.protocol.documents import Element, add, epp, serialize
 
 
 class Code(IntEnum):
@@ -32,9 +32,9 @@ class Code(IntEnum):
 
 
 class RefusalError(Exception):
-    """Ends a command with our own answer. `value` is what the reason is about: (tag, text)."""
+    """Ends a command with our own answer. `value` is a copy of the element at fault."""
 
-    def __init__(self, code: Code, reason: str = "", value: tuple[str, str] | None = None) -> None:
+    def __init__(self, code: Code, reason: str = "", value: Element | None = None) -> None:
         super().__init__(code, reason, value)
         self.code = code
         self.reason = reason
@@ -45,21 +45,21 @@ class RefusalError(Exception):
         if self.reason:
             detail = add(result, epp("extValue"))
             # The schema wants an element even where no one element is at fault.
-            add(detail, epp("value")).append(new(*self.value or (epp("undef"), None)))
+            add(detail, epp("value")).append(epp.new("undef") if self.value is None else self.value)
             add(detail, epp("reason"), _printable(self.reason))
         return serialize(root)
 
 
 def success(data: Element, transaction: str | None) -> bytes:
     root, result = _skeleton(Code.DONE, transaction)
-    holder = new(epp("resData"))
+    holder = epp.new("resData")
     holder.append(data)
     result.addnext(holder)
     return serialize(root)
 
 
 def _skeleton(code: Code, transaction: str | None) -> tuple[Element, Element]:
-    root = new(epp("epp"))
+    root = epp.new("epp")
     response = add(root, epp("response"))
     result = add(response, epp("result"), code=str(code.value))
     add(result, epp("msg"), code.message)

@@ -10,7 +10,7 @@ import msgspec
 
 from lgr_client.errors import SettingsError
 from lgr_client.settings import environment, keys
-from lgr_client.settings.document import build_section, read_document, require_sections
+from lgr_client.settings.config_file import build_section, read_document, require_sections
 from worker.settings.root import ZONES, Settings, section_types
 from worker.settings.tables import example_tables
 from worker.settings.zones import ZoneSettings, zone_key

@@ -1,22 +1,13 @@
 """EPP's namespaces, and reading and writing its XML."""
 
 import re
+from dataclasses import dataclass
 from typing import TypeAlias
 
 from lxml import etree
 
-EPP = "urn:ietf:params:xml:ns:epp-1.0"
-DOMAIN = "urn:ietf:params:xml:ns:domain-1.0"
-IDN = "urn:ietf:params:xml:ns:idn-1.0"
-IDN_LANG = "http://www.verisign.com/epp/idnLang-1.0"
-BUNDLE = "urn:ietf:params:xml:ns:epp:b-dn"
-
-EXTENSIONS = (IDN, IDN_LANG, BUNDLE)
-"""What the plugin adds to a server."""
-
 Element: TypeAlias = etree._Element
 
-_PREFIXES = {EPP: None, DOMAIN: "domain", IDN: "idn", IDN_LANG: "idnLang", BUNDLE: "b-dn"}
 _XML_SPACE = re.compile(r"[ \t\r\n]+")
 
 
@@ -24,12 +15,25 @@ class DocumentError(Exception):
     """A frame is not an EPP document that we are willing to read."""
 
 
-def epp(name: str) -> str:
-    return f"{{{EPP}}}{name}"
+@dataclass(frozen=True)
+class Namespace:
+    uri: str
+    prefix: str | None
+    """The usual one, which some clients expect."""
+
+    def __call__(self, name: str) -> str:
+        """The tag of an element."""
+        return f"{{{self.uri}}}{name}"
+
+    def new(self, name: str, text: str | None = None) -> Element:
+        """An element that declares this namespace."""
+        element = etree.Element(self(name), nsmap={self.prefix: self.uri})  # type: ignore[dict-item]
+        element.text = text
+        return element
 
 
-def domain(name: str) -> str:
-    return f"{{{DOMAIN}}}{name}"
+epp = Namespace("urn:ietf:params:xml:ns:epp-1.0", None)
+domain = Namespace("urn:ietf:params:xml:ns:domain-1.0", "domain")
 
 
 def unpadded(frame: bytes) -> bytes:
@@ -52,7 +56,7 @@ def parse(frame: bytes, encoding: str | None = None) -> Element:
     if root.getroottree().docinfo.internalDTD is not None:
         raise DocumentError("a DTD is not allowed")
     if root.tag != epp("epp"):
-        raise DocumentError(f"the root element must be <epp> of {EPP}")
+        raise DocumentError(f"the root element must be <epp> of {epp.uri}")
     return root
 
 
@@ -81,14 +85,6 @@ def collapse(text: str) -> str:
 def token(element: Element | None) -> str:
     """An element's text as a token, or "" for no element."""
     return "" if element is None else collapse("".join(map(str, element.itertext())))
-
-
-def new(tag: str, text: str | None = None, **attributes: str) -> Element:
-    """An element that declares its namespace with the usual prefix, which some clients expect."""
-    uri = tag[1:].partition("}")[0]
-    element = etree.Element(tag, attributes, nsmap={_PREFIXES[uri]: uri})  # type: ignore[dict-item]
-    element.text = text
-    return element
 
 
 def add(parent: Element, tag: str, text: str | None = None, **attributes: str) -> Element:

@@ -1,0 +1,45 @@
+"""b-dn (RFC 9095): the active names of a package."""
+
+from collections.abc import Iterable
+
+from lgr_client.messages.packages import Package
+from worker.epp.domain_names import Name
+from worker.epp.extensions.extension import Extension
+from worker.epp.protocol.documents import Element, Namespace, add
+
+b_dn = Namespace("urn:ietf:params:xml:ns:epp:b-dn", "b-dn")
+
+_ELEMENTS = {
+    "create": "creData",
+    "delete": "delData",
+    "info": "infData",
+    "renew": "renData",
+    "transfer": "trnData",
+    "update": "upData",
+}
+
+
+class Bundle(Extension):
+    namespace = b_dn
+    extends = _ELEMENTS
+
+    def spellings(self, element: Element) -> Iterable[Element]:
+        return element.iter(b_dn("rdn")) if element.tag == b_dn("create") else ()
+
+    def response_data(self, command: str, name: Name, package: Package) -> Element | None:
+        """None for a name without active variants, which has no data of this extension (6.1.2)."""
+        active = [each for each in package.names if each.u_label in package.active]
+        if len(active) < 2:
+            return None
+        active.sort(key=lambda each: each.origin != "registered")
+        zone, data = name.zone, b_dn.new(_ELEMENTS[command])
+        bundle = add(data, b_dn("bundle"))
+        for each in active:
+            tag = b_dn("rdn" if each is active[0] else "bdn")
+            add(
+                bundle, tag, f"{each.a_label}.{zone.a_name}", uLabel=f"{each.u_label}.{zone.u_name}"
+            )
+        return data
+
+
+EXTENSION = Bundle()

@@ -1,0 +1,1 @@
+"""EPP's XML (RFC 5730, 5731), with nothing of zones or of the store."""
