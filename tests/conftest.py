@@ -5,7 +5,11 @@ from hypothesis import HealthCheck, settings
 
 from tests.support import SHARED
 
-pytest_plugins = ["tests.support.postgres_fixtures", "tests.support.rabbitmq_fixtures"]
+pytest_plugins = [
+    "tests.support.postgres_fixtures",
+    "tests.support.rabbitmq_fixtures",
+    "tests.support.site_fixtures",
+]
 
 settings.register_profile(
     "seeded",

@@ -21,6 +21,7 @@ def test_the_wheel_does_the_main_job_outside_the_checkout(tmp_path):
     ]
     subprocess.run(install, check=True, capture_output=True)
     assert (site / "lgr_engine/py.typed").exists()
+    assert (site / "lgr_client/py.typed").exists()
     assert (site / "worker/py.typed").exists()
 
     def run(*command, text=""):

@@ -33,8 +33,8 @@ from worker.settings.root import section_types
 
 PINNED = Path(__file__).with_name("pinned.txt")
 
-PUBLIC_MODULES = ("lgr_engine", "worker.amqp", "worker.epp", "worker.settings")
-# What those take, return and raise, where their users had to import it from.
+PUBLIC_MODULES = ("lgr_client", "lgr_engine", "worker.amqp", "worker.epp", "worker.settings")
+# What those take, return and raise.
 OTHER_NAMES = {
     "worker.messages.envelope": "Error ErrorCode ErrorReply Reply Request RequestError RequestId",
     "worker.messages.labels": "CheckRequest Conflict LabelResult LabelsReply LabelsRequest "
@@ -44,6 +44,11 @@ OTHER_NAMES = {
     "Scope TransferRequest",
     "worker.messages.tables": "BrokenTable TableInfo TablesReply TablesRequest Validity ZoneInfo",
     "worker.settings.broker": "BrokerSettings",
+}
+OTHER_NAMES |= {
+    module.replace("worker", "lgr_client"): names.replace(" RequestError", "")
+    for module, names in OTHER_NAMES.items()
+    if module.startswith("worker.messages")
 }
 NOT_MADE_BY_USERS = ("worker.epp.Session", "lgr_engine.Variant")
 PROTOCOLS = ("__enter__", "__exit__", "__aenter__", "__aexit__")

@@ -1,0 +1,52 @@
+import sys
+from contextlib import closing
+from types import SimpleNamespace
+
+import pytest
+
+from tests.worker.registry.desk import Desks
+from worker.cli.main import main
+
+
+@pytest.fixture
+def open_desk(tmp_path, store_url):
+    with closing(Desks(tmp_path, store_url)) as desks:
+        yield desks
+
+
+@pytest.fixture
+def desk(open_desk):
+    return open_desk()
+
+
+@pytest.fixture
+def lone_desk(tmp_path):
+    """For what does not depend on the kind of database."""
+    with closing(Desks(tmp_path, f"sqlite:///{tmp_path}/registry.db")) as desks:
+        yield desks()
+
+
+@pytest.fixture
+def lgr(monkeypatch, capsys):
+    """Runs `lgr registry` in this process, with a desk's configuration."""
+
+    def run(desk, command, *arguments):
+        words = ["lgr", "registry", command, "--config", desk.config, *arguments]
+        monkeypatch.setattr(sys, "argv", list(map(str, words)))
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as ending:
+            main()
+        output = capsys.readouterr()
+        return SimpleNamespace(code=ending.value.code, out=output.out, err=output.err)
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write_file(name, content):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write_file

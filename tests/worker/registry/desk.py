@@ -1,0 +1,112 @@
+"""A service with one zone, as its clients see it."""
+
+import json
+from contextlib import closing, contextmanager
+from itertools import count
+
+from tests.support.serving import ask, write_config, write_tables
+from tests.worker.registry.tables import LATIN_TABLE
+from worker.registry.bulk.importing import import_names
+from worker.registry.bulk.report import Report
+from worker.registry.policy.list_entry import Entry
+from worker.registry.policy.names import Holder
+from worker.registry.repository import Repository
+from worker.service import Service
+from worker.settings import load_settings
+
+ALICE = {"registrar": "one", "registrant": "alice"}
+BOB = {"registrar": "one", "registrant": "bob"}
+CAROL = {"registrar": "two", "registrant": "carol"}
+
+
+def zone_keys(tables, given):
+    own = [name for name in tables if name not in given.get("collision_tables", ())]
+    return {"tables": own, "variant_policy": "same-registrant"} | given
+
+
+def configure(folder, url, tables=None, store=None, **zone):
+    """Write the tables, by id, and a configuration whose zone `example` has them all."""
+    tables = tables or {"latin": LATIN_TABLE}
+    write_tables(folder, {f"{name}.xml": text for name, text in tables.items()})
+    store = {"url": url, "timeout_seconds": 60, "upkeep_seconds": 0.1} | (store or {})
+    sections = [
+        f"[{name}]\n" + "".join(f"{key} = {json.dumps(value)}\n" for key, value in keys.items())
+        for name, keys in (("zones.example", zone_keys(tables, zone)), ("store", store))
+    ]
+    return write_config(folder, "".join(sections))
+
+
+class Desk:
+    def __init__(self, config, *, background=False):
+        self.config = config
+        self.service = Service.from_settings(load_settings(config, {}))
+        self.service.start(background=background)
+
+    def ask(self, op, label, **fields):
+        return ask(self.service, op, **{"zone": "example", "label": label} | fields)
+
+    def do(self, op, label, **fields):
+        """The package, of an op that must succeed."""
+        reply = self.ask(op, label, **fields)
+        assert reply["ok"], reply
+        return reply["package"]
+
+    def refusal(self, op, label, **fields):
+        """The error's code, or None if the op succeeded."""
+        return self.ask(op, label, **fields).get("error", {}).get("code")
+
+    def check(self, *labels, **fields):
+        return ask(self.service, "check", **{"zone": "example", "labels": labels} | fields)
+
+    def available(self, label, **fields):
+        reply = self.check(label, **fields)
+        assert reply["ok"], reply
+        return reply["results"][0]["available"]
+
+    def metric(self, name, **labels):
+        return self.service.metrics_registry.get_sample_value(name, labels)
+
+
+class Desks:
+    """Opens workers on one store, each with a folder of its own."""
+
+    def __init__(self, folder, url):
+        self.url = url
+        self._folders = (folder / f"worker{number}" for number in count())
+        self._opened = []
+
+    def __call__(self, tables=None, *, background=False, url=None, **options):
+        config = configure(next(self._folders), url or self.url, tables, **options)
+        self._opened.append(Desk(config, background=background))
+        return self._opened[-1]
+
+    def close(self):
+        for desk in self._opened:
+            desk.service.close()
+
+
+def change_table(desk, text, name="latin"):
+    write_tables(desk.config.parent, {f"{name}.xml": text})
+    desk.service.catalog.reload()
+
+
+@contextmanager
+def repository_of(desk):
+    """The desk's store from below, and its zone."""
+    with closing(Repository(desk.service.settings)) as repository:
+        yield repository, desk.service.catalog.snapshot.zone("example")
+
+
+def query(desk, statement):
+    def run(connection):
+        result = connection.exec_driver_sql(statement)
+        return [tuple(row) for row in result] if result.returns_rows else None
+
+    with repository_of(desk) as (repository, _):
+        return repository.database.write(run)
+
+
+def fill(desk, labels):
+    entries = [Entry(1, label, Holder("filler", "filler")) for label in labels]
+    with repository_of(desk) as (repository, zone):
+        import_names(repository, zone, entries, Report(print, lambda *_: None))

@@ -1,0 +1,94 @@
+"""What an import and a sync do to one name."""
+
+import pytest
+from msgspec import structs
+
+from tests.worker.registry.desk import ALICE, BOB, CAROL
+from worker.registry.policy import importing, syncing
+from worker.registry.policy.list_entry import Details, Entry
+from worker.registry.policy.names import Holder
+
+
+def take(desk, label, holder, **more):
+    entry = Entry(1, label, Holder(**holder), **more)
+    judged = importing.judge_entry(desk.facts(label).zone, entry, desk.today)
+    return [kind for kind, _ in desk.decide(importing.decide, judged, label).verdict]
+
+
+def sync(desk, label, holders, settled_before=1e9, lapsed_before=0.0):
+    entries = {("example", each): Entry(1, each, Holder(**holders[each])) for each in holders}
+    listed = syncing.RegistryList(
+        zone="example", settled_before=settled_before, lapsed_before=lapsed_before, entries=entries
+    )
+    return [kind for kind, _ in desk.decide(syncing.decide, listed, label).verdict]
+
+
+def packages(desk):
+    return len({name.package for name in desk.names.values()})
+
+
+@pytest.mark.parametrize("policy", ["blocked", "same-registrant", "same-registrar"])
+@pytest.mark.parametrize("holder", [ALICE, BOB, CAROL])
+@pytest.mark.parametrize("label", ["eï", "éi"])
+def test_an_imported_name_joins_where_register_would_grant_it(open_desk, policy, holder, label):
+    desk = open_desk(variant_policy=policy)
+    desk.do("register", "éï", **ALICE)
+    granted = desk.available(label, **holder)
+    assert take(desk, label, holder) == ["added", "joined" if granted else "collides"]
+    assert packages(desk) == (1 if granted else 2)
+
+
+def test_an_import_keeps_what_is_invalid_and_overwrites_nothing(desk):
+    assert take(desk, "é_", ALICE) == ["added", "invalid"]
+    assert take(desk, "é_", {"registrar": "one"}) == ["present"]
+    assert take(desk, "é_", BOB) == ["differs"]
+    assert desk.do("info", "é_")["registrant"] == "alice"
+
+
+def test_an_exported_name_returns_to_its_package_only_with_its_holder(desk):
+    exported = {"package": "old", "table_ids": ("latin",), "details": Details("only")}
+    assert take(desk, "éé", ALICE, **exported) == take(desk, "eé", ALICE, **exported) == ["added"]
+    assert take(desk, "ée", BOB, **exported) == ["added", "collides"]
+    assert [name.package == "old" for name in desk.names.values()] == [True, True, False]
+    deleted = exported | {"package": "gone", "details": Details("only", "deleted")}
+    assert take(desk, "ee", ALICE, **deleted) == ["dropped"]
+
+
+@pytest.mark.parametrize(
+    ("holders", "finding", "op", "fields"),
+    [
+        ({}, "released", "release", {"hold": "h"}),
+        ({"öé": ALICE}, "confirmed", "confirm", {"hold": "h"}),
+    ],
+)
+def test_a_sync_settles_a_hold_as_the_op_would(open_desk, holders, finding, op, fields):
+    synced, asked = open_desk(), open_desk()
+    for desk in (synced, asked):
+        desk.do("register", "öé", hold="h", **ALICE)
+    assert sync(synced, "öé", holders) == [finding]
+    asked.do(op, "öé", **fields)
+    assert synced.names == asked.names
+
+
+@pytest.mark.parametrize(
+    ("other", "findings", "number"), [(CAROL, ["moved"], 1), (ALICE, ["split", "moved"], 2)]
+)
+def test_a_sync_splits_a_package_only_between_holders(desk, other, findings, number):
+    for label in ("café", "cafe"):
+        desk.do("register", label, **ALICE)
+    assert sync(desk, "café", {"café": CAROL, "cafe": other}) == findings
+    assert packages(desk) == number
+
+
+def test_a_list_says_nothing_of_the_names_in_another_zone(desk):
+    desk.do("register", "café", zone="other", **ALICE)
+    desk.do("register", "cafe", **ALICE)
+    assert sync(desk, "cafe", {"cafe": CAROL}) == ["split", "moved"]
+
+
+def test_a_sync_leaves_alone_what_is_newer_than_its_list(desk):
+    desk.do("register", "café", **ALICE)
+    desk.names = {at: structs.replace(name, changed_at=100.0) for at, name in desk.names.items()}
+    assert sync(desk, "café", {}, settled_before=99.0) == ["newer"]
+    assert sync(desk, "café", {}, settled_before=101.0) == ["freed"]
+    assert desk.names == {}

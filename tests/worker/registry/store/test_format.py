@@ -1,0 +1,105 @@
+"""Every store that a release has made must open, and mean what it meant."""
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import psycopg
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
+
+from tests.support.serving import eventually
+from tests.worker.registry.desk import ALICE, BOB, Desks, fill, query, repository_of
+from tests.worker.registry.tables import latin
+from worker.registry.store import migrations, schema
+
+DUMPS = Path(__file__).parent / "first_format"
+
+
+@pytest.fixture
+def first_format(store_url):
+    if store_url.startswith("sqlite"):
+        with closing(sqlite3.connect(store_url.removeprefix("sqlite:///"))) as connection:
+            connection.executescript((DUMPS / "sqlite.sql").read_text("utf-8"))
+    else:
+        with psycopg.connect(store_url) as connection:
+            connection.execute((DUMPS / "postgresql.sql").read_bytes())
+
+
+def differences(desk):
+    def compare(connection):
+        options = {"version_table": migrations.VERSION_TABLE}
+        return compare_metadata(
+            MigrationContext.configure(connection, opts=options), schema.metadata
+        )
+
+    with repository_of(desk) as (repository, _):
+        return repository.database.read(compare)
+
+
+@pytest.mark.usefixtures("first_format")
+def test_a_store_of_the_first_format(open_desk, lgr):
+    # Today's table has no variants, so all that follows comes from the store.
+    desk = open_desk({"latin": latin(base=())})
+    for _ in ("during the rebuild", "after it"):
+        results = desk.check("öéi", "öeï", "thé", "cafe", "asleep", "free", **ALICE)["results"]
+        assert [result["input"] for result in results if result["available"]] == ["öeï", "free"]
+        assert desk.refusal("register", "zügig", **BOB) == "exists"
+        assert lgr(desk, "rekey").code == 0
+    assert desk.do("register", "öéï", id="first", **ALICE)["active"] == ["öéï", "oéï"]
+    assert desk.do("confirm", "moving", hold="move")["registrar"] == "two"
+    assert desk.do("release", "café", hold="create")["deleted"]
+    assert desk.do("register", "thé", **BOB)["active"] == ["thé", "the"]
+    assert desk.do("register", "new", **BOB)["active"] == ["new"]
+    assert differences(desk) == []
+
+
+def test_the_migrations_make_the_schema(desk, lgr):
+    assert "was empty" in lgr(desk, "migrate").out
+    assert f"had format {migrations.FORMAT}" in lgr(desk, "migrate").out
+    assert differences(desk) == []
+    assert ScriptDirectory(Path(migrations.__file__).parent).get_heads() == [migrations.FORMAT]
+
+
+def test_a_store_from_a_newer_release_is_refused(open_desk, lgr):
+    query(open_desk(), "UPDATE lgr_format SET version_num = '9999'")
+    desk = open_desk()
+    error = desk.check("cafe")["error"]
+    assert (error["code"], "newer release" in error["message"]) == ("unavailable", True)
+    done = lgr(desk, "migrate")
+    assert (done.code, "format 9999" in done.err) == (2, True)
+
+
+def test_old_replies_are_forgotten(open_desk):
+    desk = open_desk()
+    desk.do("register", "old", id="1")
+    query(desk, "UPDATE lgr_replies SET made_at = made_at - 90000")
+    desk.do("register", "recent", id="2")
+    open_desk(background=True)
+    eventually(lambda: query(desk, "SELECT count(*) FROM lgr_replies") == [(1,)])
+    assert desk.refusal("register", "old", id="1") == "exists"
+    assert desk.refusal("register", "recent", id="2") is None
+
+
+def test_postgresql_reads_only_the_keys_asked_for_whatever_its_statistics(tmp_path, postgres):
+    indexes = "'lgr_keys_pkey'::regclass, 'lgr_names_pkey'::regclass"
+    rows_read = f"SELECT sum(pg_stat_get_xact_tuples_returned(i)) FROM unnest(ARRAY[{indexes}]) i"
+    with closing(Desks(tmp_path, postgres.new_schema())) as desks:
+        desk = desks()
+        desk.do("register", "first")
+        query(desk, "ANALYZE lgr_keys, lgr_names")
+        with repository_of(desk) as (repository, zone):
+            state = repository.views.get(zone).state
+            digests = [state.live.keys.digest(f"name{number}") for number in range(100)]
+
+            def cost(connection):
+                before = connection.exec_driver_sql(rows_read).scalar()
+                repository.names.find(connection, state, digests)
+                return connection.exec_driver_sql(rows_read).scalar() - before
+
+            for _ in range(15):
+                repository.database.write(cost)
+            fill(desk, [f"name{number}" for number in range(2000)])
+            assert repository.database.write(cost) == 2 * len(digests)

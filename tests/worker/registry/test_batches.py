@@ -1,0 +1,48 @@
+"""Requests that share one query and one commit."""
+
+import random
+from concurrent.futures import ThreadPoolExecutor
+
+from tests.worker.registry.desk import query, repository_of
+from tests.worker.registry.policy.memory import as_json, request
+from tests.worker.registry.test_random_histories import LABELS, OPS, TABLE, random_fields
+from worker.registry.policy import ops
+
+NAMES = (
+    "SELECT label, registrar, registrant, parent, state, hold, "
+    "(SELECT count(*) FROM lgr_keys WHERE name = id) FROM lgr_names ORDER BY id"
+)
+
+
+def test_they_end_as_if_they_had_come_one_by_one(open_desk, tmp_path):
+    together, chance = open_desk({"latin": TABLE}), random.Random(3743)
+    apart = open_desk({"latin": TABLE}, url=f"sqlite:///{tmp_path}/apart.db")
+    with repository_of(together) as (repository, zone):
+        for _ in range(12):
+            steps = [(chance.choice(OPS), chance.choice(LABELS)) for _ in range(25)]
+            steps = [(op, label, random_fields(chance, op)) for op, label in steps]
+
+            def work(batch, _, steps=steps):
+                return [
+                    batch.decide(ops.decide, request(op, label, **fields), label)
+                    for op, label, fields in steps
+                ]
+
+            verdicts = repository.run(zone, LABELS, work, "write")
+            replies = [apart.ask(op, label, **fields) for op, label, fields in steps]
+            assert as_json(verdicts) == [each.get("package") or each["error"] for each in replies]
+            assert query(together, NAMES) == query(apart, NAMES)
+
+
+def test_the_key_of_each_of_their_labels_is_locked(open_desk):
+    desk, impatient = open_desk(), open_desk(store={"timeout_seconds": 1})
+    desk.check("cafe")
+
+    def while_locked(*_):
+        with ThreadPoolExecutor() as pool:
+            return list(
+                pool.map(lambda label: impatient.refusal("register", label), ["cafe", "the"])
+            )
+
+    with repository_of(desk) as (repository, zone):
+        assert repository.run(zone, ["café", "thé"], while_locked, "write") == ["unavailable"] * 2
