@@ -95,3 +95,11 @@ def test_links_lead_somewhere(page):
         target = page.parent / path if path else page
         assert target.exists(), path
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def test_the_architecture_names_real_files_and_its_walk_names_each_once():
+    text = (ROOT / "docs/architecture.md").read_text("utf-8")
+    path = r"`((?:worker|lgr_client|tests)/[\w/.]*)`"
+    assert [each for each in re.findall(path, text) if not (ROOT / each).exists()] == []
+    walk = re.findall(path, text.partition("\n## One register")[2].partition("\n## ")[0])
+    assert walk and len(walk) == len(set(walk))

@@ -64,11 +64,8 @@ def _status(repository: Repository, zone: str) -> _Status:
     def count(zone_id: int, connection: Connection) -> tuple[int, int, int]:
         holds = repository.names.holds(connection, zone_id)
         oldest = max((each.oldest_seconds for each in holds), default=0)
-        return (
-            repository.names.count(connection, zone_id),
-            sum(h.number for h in holds),
-            int(oldest),
-        )
+        held = sum(each.number for each in holds)
+        return repository.names.count(connection, zone_id), held, int(oldest)
 
     state = repository.rollout.load(zone)
     if state is None:

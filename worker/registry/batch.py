@@ -19,7 +19,7 @@ T = TypeVar("T")
 
 
 class Batch:
-    """Each decision sees those before it, as if it had had a query and a commit of its own."""
+    """Each decision sees those before it. All of them are made at one `now`."""
 
     def __init__(
         self,

@@ -112,9 +112,7 @@ class Maintenance:
             log.info("zone %r: rebuild of keys %s", zone.name, "begun" if rebuilding else "done")
         self._metrics.rebuilding.labels(zone.name).set(rebuilding)
         self._served[zone.name] = served = _Served(zone, view.sets.current, rebuilding, due=0.0)
-        holds = repository.database.read(
-            lambda connection: repository.names.holds(connection, state.id)
-        )
+        holds = repository.database.read(lambda each: repository.names.holds(each, state.id))
         self._metrics.show_holds(zone.name, holds)
         if rebuilding:
             repository.rollout.rebuild(state)

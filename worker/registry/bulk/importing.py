@@ -26,9 +26,8 @@ def import_names(
     announce_each: bool = False,
 ) -> None:
     """Each batch is one transaction, so an import that was cut short can simply be run again."""
-    for batch in batches(
-        _by_key(repository, zone, entries, report), repository.settings.batch_size
-    ):
+    in_order = _by_key(repository, zone, entries, report)
+    for batch in batches(in_order, repository.settings.batch_size):
         today = datetime.now(UTC).date()
         work = partial(_decide_all, [importing.judge_entry(zone, entry, today) for entry in batch])
         labels = {entry.label for entry in batch}

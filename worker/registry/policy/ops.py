@@ -44,7 +44,10 @@ def _perform(request: messages.PackageRequest, names: WorkingCopy, new_package: 
             _deactivate(names, name)
         case messages.DeleteRequest():
             _require_holder(name, request)
-            _delete(package, name, request.scope)
+            if request.scope == "package":
+                package.free()
+            else:
+                package.retire(name)
         case messages.TransferRequest():
             _transfer(names, package, name, request)
         case messages.ConfirmRequest():
@@ -74,21 +77,13 @@ def _deactivate(names: WorkingCopy, name: Name) -> None:
         names.remove([name])
 
 
-def _delete(package: PackageEditor, name: Name, scope: messages.Scope) -> None:
-    if scope == "package":
-        package.free()
-    else:
-        package.retire(name)
-
-
 def _transfer(
     names: WorkingCopy, package: PackageEditor, name: Name, request: messages.TransferRequest
 ) -> None:
     change = request.registrar, request.registrant
-    holder = name.holder.changed(*change)
     if request.scope == "package":
         movers = package.registered
-    elif name.parent is not None or package.would_split(name, holder, lambda _: name.holder):
+    elif name.parent is not None or package.would_split(name, name.holder.changed(*change)):
         raise RequestError("conflict", f"{quoted(name.label)} cannot move without its package")
     else:
         movers = [name]

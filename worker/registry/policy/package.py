@@ -1,6 +1,6 @@
 """The changes that a package can undergo, by an op or by a sync."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 from worker.registry.policy.names import Holder, Name
 from worker.registry.policy.working_copy import WorkingCopy
@@ -59,12 +59,10 @@ class PackageEditor:
             self._copy.put(moved.without_hold() if settles and name.is_in_transfer else moved)
         self._align_holders()
 
-    def would_split(
-        self, name: Name, holder: Holder, holder_of: Callable[[Name], Holder | None]
-    ) -> bool:
-        """Whether this name alone cannot go to that holder. `holder_of` gives those of the rest."""
-        others = (holder_of(other) for other in self.registered if other.id != name.id)
-        return any(each and not holder.can_share(each, self._copy.facts.policy) for each in others)
+    def would_split(self, name: Name, holder: Holder) -> bool:
+        """Whether this name alone cannot go to that holder."""
+        stays = holder.can_share(name.holder, self._copy.facts.policy)
+        return not stays and any(other.id != name.id for other in self.registered)
 
     def split_off(self, name: Name, package: str) -> "PackageEditor":
         """Make the name, with the variants that follow it, a package of its own."""

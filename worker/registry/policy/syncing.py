@@ -65,7 +65,9 @@ def _follow_list(
         yield "confirmed", ""
     holder = entry.holder_of(name)
     if holder != name.holder:
-        if name.parent is not None or package.would_split(name, holder, listed.holder_of):
+        others = (listed.holder_of(each) for each in package.registered if each.id != name.id)
+        stays = all(holder.can_share(other, names.facts.policy) for other in others if other)
+        if name.parent is not None or not stays:
             package = package.split_off(name, new_package)
             yield "split", "its package has another holder, so it is a package of its own now"
         package.move([names[name.id]], holder.registrar, holder.registrant)
