@@ -47,7 +47,7 @@ class Service:
     def start(self, *, background: bool = True) -> None:
         """Returns once the zones' tables are compiled. Raises `SettingsError`.
 
-        A command that asks one question needs no `background` reloading or upkeep of the store.
+        A command that asks one question needs no `background` reloading or store maintenance.
         """
         self.catalog.load()
         if background:
