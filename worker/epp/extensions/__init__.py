@@ -21,6 +21,7 @@ ALL: list[Extension] = [import_module(f"{__name__}.{module}").EXTENSION for modu
 SERVED = tuple(extension.namespace.uri for extension in ALL if extension.served)
 
 _BY_URI: dict[str | None, Extension] = {extension.namespace.uri: extension for extension in ALL}
+_SPELLINGS = dict(extension.spelling for extension in ALL if extension.spelling)
 
 
 def requested_tables(frame: Frame) -> list[Element]:
@@ -34,12 +35,14 @@ def requested_tables(frame: Frame) -> list[Element]:
 
 def require_same_name(frame: Frame, name: Name) -> None:
     """Each other spelling that a create gives must be of its `<domain:name>`."""
-    for extension, element in _known(frame):
-        for other in extension.spellings(element):
+    for element in frame.extensions:
+        if element.tag not in _SPELLINGS:
+            continue
+        for other in element.iter(*_SPELLINGS.values()):
             text = value(other)
             for given in (text, collapse(other.get("uLabel", text))):
                 if spelling(given) != spelling(name.text):
-                    at_fault = extension.namespace.new(local_name(other), given)
+                    at_fault = _BY_URI[namespace(other)].namespace.new(local_name(other), given)
                     reason = "this is not the name in <domain:name>"
                     raise RefusalError(Code.MALFORMED, reason, at_fault)
 

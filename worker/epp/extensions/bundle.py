@@ -1,7 +1,5 @@
 """b-dn (RFC 9095): the active names of a package."""
 
-from collections.abc import Iterable
-
 from lgr_client.messages.packages import Package
 from worker.epp.domain_names import Name
 from worker.epp.extensions.extension import Extension
@@ -21,10 +19,8 @@ _ELEMENTS = {
 
 class Bundle(Extension):
     namespace = b_dn
+    spelling = b_dn("create"), b_dn("rdn")
     extends = _ELEMENTS
-
-    def spellings(self, element: Element) -> Iterable[Element]:
-        return element.iter(b_dn("rdn")) if element.tag == b_dn("create") else ()
 
     def response_data(self, command: str, name: Name, package: Package) -> Element | None:
         """None for a name without active variants, which has no data of this extension (6.1.2)."""

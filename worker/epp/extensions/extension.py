@@ -1,6 +1,6 @@
 """What an EPP extension can tell the plugin. Each overrides what applies to it."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 
 from lgr_client.messages.packages import Package
 from worker.epp.domain_names import Name
@@ -13,16 +13,14 @@ class Extension:
     namespace: Namespace
     served = True
     """We offer it in the greeting, and keep it from a registry that lacks it."""
+    spelling: tuple[str, str] | None = None
+    """The tags of its element in a create, and of the one within that spells the name again."""
     extends: Collection[str] = ()
     """The commands whose responses `response_data` adds to."""
 
     def table(self, element: Element) -> Element | None:
         """The element whose text names a table."""
         return None
-
-    def spellings(self, element: Element) -> Iterable[Element]:
-        """The elements that spell the name of a create again."""
-        return ()
 
     def restores(self, element: Element) -> bool:
         """Whether it makes an update bring a deleted name back."""

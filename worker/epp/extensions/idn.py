@@ -1,7 +1,5 @@
 """idn-1.0: the table and the Unicode form of a name."""
 
-from collections.abc import Iterable
-
 from lgr_client.messages.packages import Package
 from worker.epp.domain_names import Name
 from worker.epp.extensions.extension import Extension
@@ -14,6 +12,7 @@ idn = Namespace("urn:ietf:params:xml:ns:idn-1.0", "idn")
 
 class Idn(Extension):
     namespace = idn
+    spelling = idn("data"), idn("uname")
     extends = ("info",)
 
     def table(self, element: Element) -> Element | None:
@@ -23,9 +22,6 @@ class Idn(Extension):
         if table is None or table.tag != idn("table"):
             raise RefusalError(Code.SYNTAX, "<idn:data> must hold <idn:table>")
         return table
-
-    def spellings(self, element: Element) -> Iterable[Element]:
-        return element.iter(idn("uname")) if element.tag == idn("data") else ()
 
     def response_data(self, command: str, name: Name, package: Package) -> Element | None:
         """None for a plain ASCII name, and for one that no table accepted when it was imported."""

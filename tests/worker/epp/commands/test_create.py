@@ -9,6 +9,8 @@ from tests.support.epp_plugin import Stack, configure
 from tests.support.serving import eventually
 
 STRASSE = "xn--strae-oqa.example"
+OTHER_UNAME = f'<uname xmlns="{IDN}">other.example</uname>'
+OTHER_RDN = f'<rdn xmlns="{BUNDLE}">other.example</rdn>'
 
 
 def rdn(name, u_label):
@@ -139,6 +141,8 @@ def test_the_table_comes_from_the_command_or_else_the_zone(stack, extension, tab
         (STRASSE, idn_data("de", "straße.strict"), 2005, "not the name"),
         (STRASSE, rdn(STRASSE, "strasse.example"), 2005, "not the name"),
         (STRASSE, rdn("strasse.example", "straße.example"), 2005, "not the name"),
+        (STRASSE, rdn(STRASSE, STRASSE).replace("</c", f"{OTHER_UNAME}</c"), 2005, "not the name"),
+        (STRASSE, idn_data("de").replace("</i:d", f"{OTHER_RDN}</i:d"), 2005, "not the name"),
         (STRASSE, idn_data("chinese"), 2306, "U+00DF"),
         (STRASSE, idn_data("fr"), 2306, "no such table"),
         (STRASSE, language(""), 2306, "no such table"),
