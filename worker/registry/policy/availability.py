@@ -26,6 +26,8 @@ class Availability(Struct, frozen=True, gc=False):
     @property
     def conflicts(self) -> tuple[Conflict, ...]:
         """As a reply shows them, with no holder."""
+        if not self.colliding:
+            return ()
         return tuple([Conflict(n.label, a_label(n.label), what) for n, what in self.colliding])
 
 
