@@ -82,12 +82,12 @@ def load_broker_settings(path: str | os.PathLike[str] | None) -> BrokerSettings:
         require_sections(dict(filter(_is_meant_for_broker, document.items())), ["broker"], source)
     for variable in environment.variables(os.environ, ["broker"]):
         variable.set_in(document.setdefault("broker", {}), BrokerSettings)
-    if "broker" not in document:
-        return require_broker(None)
+    values = document.get("broker")
     try:
-        return build_section("broker", BrokerSettings, document["broker"], folder)
+        broker = None if values is None else build_section("broker", BrokerSettings, values, folder)
     except SettingsError as error:
         raise SettingsError(str(error) if path is None else f"{path}: {error}") from None
+    return require_broker(broker)
 
 
 def require_broker(settings: BrokerSettings | None) -> BrokerSettings:

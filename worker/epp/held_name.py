@@ -13,9 +13,12 @@ from worker.epp.protocol.result_codes import Code, RefusalError
 @dataclass(frozen=True)
 class HeldName:
     context: Context
-    name: Name
     package: Package
     member: PackageName
+
+    @property
+    def name(self) -> Name:
+        return self.context.name
 
     @property
     def sponsored(self) -> bool:
@@ -76,7 +79,7 @@ def look_up(context: Context) -> HeldName | None:
             return None
         raise
     member = context.name.among(package)
-    return HeldName(context, context.name, package, member) if member else None
+    return HeldName(context, package, member) if member else None
 
 
 def _about(name: Name) -> InfoRequest:

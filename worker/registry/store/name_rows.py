@@ -74,7 +74,7 @@ class NameRows:
     def save(
         self,
         connection: Connection,
-        zones: Mapping[str, ZoneState],
+        states: Mapping[str, ZoneState],
         changes: Iterable[Change],
         now: float,
     ) -> None:
@@ -82,7 +82,7 @@ class NameRows:
         for (kind, zone), run in groupby(changes, lambda change: (change.kind, change.name.zone)):
             changed = [msgspec.structs.replace(change.name, changed_at=now) for change in run]
             write = {"add": self._add, "update": self._change, "remove": self._remove}[kind]
-            write(connection, zones[zone], changed)
+            write(connection, states[zone], changed)
 
     def _add(self, connection: Connection, zone: ZoneState, new: Sequence[Name]) -> None:
         connection.execute(self._insert, {"zone_id": zone.id, "records": _json(new)})
