@@ -1,6 +1,6 @@
 """What a registry's back end imports. The names in `__all__` are the public ones.
 
-So are those of `lgr_client.messages`, the types of the requests and replies.
+So are the types of the requests and replies, in `lgr_client.messages`.
 """
 
 from importlib import import_module
