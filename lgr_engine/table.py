@@ -2,17 +2,21 @@
 
 import sys
 from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
 
 from lgr_engine.compiled.alignment import collide, derive
 from lgr_engine.compiled.checker import Checker
 from lgr_engine.compiled.listing import listing
 from lgr_engine.compiled.program import Program
 from lgr_engine.compiled.scan import Scan
-from lgr_engine.errors import DuplicateVariantError
+from lgr_engine.errors import BudgetExceededError, DuplicateVariantError
 from lgr_engine.explanation import Explanation, explain
 from lgr_engine.limits import Budget, Limits
 from lgr_engine.model import Ruleset
 from lgr_engine.results import CheckResult, Derivation, Variant
+
+# Past this, two labels that a table may link count as colliding.
+_COLLISION_STEPS = 1_000_000
 
 
 class Table:
@@ -88,10 +92,28 @@ class Table:
         return explain(Scan(self._program, label))
 
     def collides(self, first: str, second: str) -> bool:
-        """Whether the labels have one index label, or mappings not typed `invalid` lead from one to
-        the other. Neither need be valid, so a name made under another table can be tested too.
+        """Whether the labels have one index label, one is listed as a variant of the other, or
+        mappings not typed `invalid` lead from one to the other.
+
+        Neither need be valid, so a name made under another table can be tested too.
         """
-        return collide(Scan(self._program, first), Scan(self._program, second))
+        index = self._checker.quick_index_label(first)
+        if index is not None and index == self._checker.quick_index_label(second):
+            return True
+        if collide(Scan(self._program, first), Scan(self._program, second)):
+            return True
+        # The actions decide what is listed, and they may let the type `invalid` pass.
+        return self._has_invalid_type and (self._lists(first, second) or self._lists(second, first))
+
+    @cached_property
+    def _has_invalid_type(self) -> bool:
+        return any(var.type == "invalid" for char in self.ruleset.chars for var in char.variants)
+
+    def _lists(self, label: str, other: str) -> bool:
+        try:
+            return self.derivation(label, other, budget=Budget(_COLLISION_STEPS)) is not None
+        except BudgetExceededError:
+            return True
 
 
 def _unlimited() -> Budget:

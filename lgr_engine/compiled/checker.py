@@ -45,6 +45,10 @@ class Checker:
             return self._check_in_full(label)
         return CheckResult(verdict[0], label.translate(self._lowest), verdict[1])
 
+    def quick_index_label(self, label: str) -> str | None:
+        """None where it would take the lattice."""
+        return label.translate(self._lowest) if self._quick_verdict(label) else None
+
     def lattice(self, label: str) -> Lattice | None:
         """None for an invalid label, which has no variants (8.2, step 6)."""
         scan = Scan(self._program, label)

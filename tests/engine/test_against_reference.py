@@ -91,9 +91,11 @@ def test_a_label_shares_its_key_with_its_permutations_under_any_of_the_tables(ra
 @given(randoms)
 def test_collisions_are_exact(random):
     table, reference, labels = draw(random, 6, 3)
-    labels += sorted(reference.reachable(labels[0]))[:8]
+    labels += sorted(reference.reachable(labels[0]))[:8] + sorted(reference.derived(labels[0]))[:4]
     labels = [label for label in dict.fromkeys(labels) if reference.eligible(label)]
-    reachable = {label: reference.reachable(label) for label in labels}
+    reachable = {
+        label: reference.reachable(label) | set(reference.derived(label)) for label in labels
+    }
     lowest = {label: reference.lowest(label) for label in labels}
     collisions = Collisions([table])
     connected = {label: {label} for label in labels}

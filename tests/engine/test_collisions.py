@@ -80,3 +80,15 @@ def test_a_large_group_needs_no_test_of_each_pair(monkeypatch):
     monkeypatch.setattr(collisions, "collide", None)
     labels = ["a".join(parts) for parts in product(["ss", "ß"], repeat=10)]
     assert collisions.groups(labels) == [labels]
+
+
+@pytest.mark.parametrize(
+    ("rules", "listed"),
+    [('<action disp="allocatable"/>', ["xb"]), ("", [])],
+    ids=["own", "default"],
+)
+def test_a_mapping_typed_invalid_collides_where_the_actions_list_its_variant(rules, listed):
+    typed = table(char("a", var("b", "invalid")), char("b"), char("x"), rules=rules)
+    assert [variant.label for variant in typed.variants("xa")] == listed
+    collisions = Collisions([typed])
+    assert collisions.collide("xa", "xb") == collisions.collide("xb", "xa") == bool(listed)
