@@ -35,19 +35,23 @@ class Batch:
         self._digest = view.state.live.keys.digest
         self._probes = probes
         self._for_every_label = tables, max_package_names, found.now, datetime.now(UTC).date()
-        self._ages = count()
-        self._names: dict[int, dict[NameId, tuple[int, Name]]] = defaultdict(dict)
+        self._names: dict[int, dict[NameId, Name]] = defaultdict(dict)
+        self._ages: dict[NameId, int] = {}
+        self._next_age = count()
         for digest, name in found.names:
-            self._names[digest][name.id] = next(self._ages), name
+            self._add(digest, name)
 
     def names(self) -> Iterator[Name]:
-        return (name for with_key in self._names.values() for _, name in with_key.values())
+        return (name for with_key in self._names.values() for name in with_key.values())
 
     def facts(self, label: str) -> Facts:
-        """For one of the labels that the query was for."""
+        """For one of the labels that the query was for. They hold until the next decision."""
         digests = self._probes[label]
-        aged = [each for d in digests if d in self._names for each in self._names[d].values()]
-        names = [name for _, name in sorted(aged)] if aged else ()
+        if len(digests) == 1:
+            names = self._names.get(digests[0], {})
+        else:
+            found = [name for d in digests if d in self._names for name in self._names[d].items()]
+            names = dict(sorted(found, key=lambda name: self._ages[name[0]]))
         covers = partial(self._has_key_among, digests)
         return Facts(self._zone, label, names, covers, *self._for_every_label)
 
@@ -55,15 +59,19 @@ class Batch:
         """Keep the rule's changes, and return its verdict."""
         decision = rule(question, self.facts(label), secrets.token_hex(8))
         for change in decision.changes:
-            name = change.name
-            with_key = self._names[self._digest(name.label)]
-            if change.kind == "remove":
-                del with_key[name.id]
+            name, digest = change.name, self._digest(change.name.label)
+            if change.kind == "add":
+                self._add(digest, name)
+            elif change.kind == "update":
+                self._names[digest][name.id] = name
             else:
-                age = next(self._ages) if change.kind == "add" else with_key[name.id][0]
-                with_key[name.id] = age, name
+                del self._names[digest][name.id]
         self.changes += decision.changes
         return decision.verdict
+
+    def _add(self, digest: int, name: Name) -> None:
+        self._names[digest][name.id] = name
+        self._ages[name.id] = next(self._next_age)
 
     def _has_key_among(self, digests: Sequence[int], label: str) -> bool:
         return self._digest(label) in digests

@@ -11,6 +11,9 @@ from worker.registry.policy.facts import Facts
 from worker.registry.policy.names import Holder, Name
 from worker.registry.policy.spelling import a_label
 
+MOST_PACKAGES = 10
+"""A label that collides with two packages is blocked, so the search for more ends here."""
+
 
 class Availability(Struct, frozen=True, gc=False):
     refusal: ErrorCode | None = None
@@ -22,6 +25,12 @@ class Availability(Struct, frozen=True, gc=False):
     @property
     def available(self) -> bool:
         return self.refusal is None
+
+    @property
+    def is_final(self) -> bool:
+        """Whether it would be the same among more names."""
+        packages = {name.package for name, _ in self.colliding}
+        return self.refusal == "exists" or len(packages) == MOST_PACKAGES
 
     @property
     def conflicts(self) -> tuple[Conflict, ...]:
@@ -56,14 +65,16 @@ def availability(facts: Facts, holder: Holder) -> Availability:
 
 def _colliding(facts: Facts) -> list[Name]:
     """Activated names can be many, so they are tested only where no registered one collides."""
-    collide, label = facts.tables.collide, facts.label
-    found = [name for name in facts.names if name.parent is None and collide(name, label)]
-    packages = {name.package for name in found}
-    for name in facts.names:
-        untested = name.parent is not None and name.package not in packages
-        if untested and collide(name, label):
-            found.append(name)
-            packages.add(name.package)
+    found, packages = [], set[str]()
+    for activated in (False, True):
+        for name in facts.names.values():
+            if (name.parent is not None) != activated or (activated and name.package in packages):
+                continue
+            if facts.tables.collide(name, facts.label):
+                found.append(name)
+                packages.add(name.package)
+                if len(packages) == MOST_PACKAGES:
+                    return found
     return found
 
 

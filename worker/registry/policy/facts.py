@@ -1,6 +1,6 @@
 """What a rule is given, and what it returns."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Generic, Literal, TypeVar
 
@@ -19,7 +19,7 @@ class Facts(Struct, frozen=True, gc=False):
 
     zone: Zone
     label: str
-    names: Sequence[Name]
+    names: Mapping[NameId, Name]
     """Every name that may collide with the label, with all of its package. Oldest first."""
     covers: Callable[[str], bool]
     """Whether `names` also has every name that may collide with this other label."""
@@ -41,15 +41,14 @@ class Facts(Struct, frozen=True, gc=False):
     @property
     def held(self) -> Name | None:
         """The name that is this very label, though it may be a deleted one."""
-        wanted = self.id
-        return next((name for name in self.names if name.id == wanted), None)
+        return self.names.get(self.id)
 
     def package(self, package: str) -> list[Name]:
-        return [name for name in self.names if name.package == package]
+        return [name for name in self.names.values() if name.package == package]
 
     def collisions(self, name: Name) -> Iterator[Name]:
         """The names of other packages that this one collides with."""
-        for other in self.names:
+        for other in self.names.values():
             is_apart = other.package != name.package and other.id != name.id
             if is_apart and self.tables.collide(other, name.label):
                 yield other

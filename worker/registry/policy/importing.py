@@ -2,16 +2,19 @@
 
 from collections.abc import Sequence
 from datetime import date
+from itertools import islice
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from lgr_client.errors import RequestError
 from lgr_engine.results import REGISTRABLE
 from worker.catalog import Zone
 from worker.registry.policy.availability import availability
 from worker.registry.policy.facts import Change, Decision, Facts
-from worker.registry.policy.list_entry import Entry, Findings
-from worker.registry.policy.names import Name
+from worker.registry.policy.list_entry import Entry, Findings, stated
+from worker.registry.policy.names import Holder, Name
+from worker.registry.policy.package import PackageEditor
+from worker.registry.policy.working_copy import WorkingCopy
 
 _MOST_NAMED = 5
 
@@ -20,31 +23,30 @@ class JudgedEntry(Struct, frozen=True, gc=False):
     entry: Entry
     table_ids: Sequence[str]
     """The tables that accept it today."""
-    fault: str | None
+    findings: Findings
 
 
 def judge_entry(zone: Zone, entry: Entry, today: date) -> JudgedEntry:
     """It needs no held name, and so no lock."""
-    fault = None
+    findings = []
     try:
         (judgement,) = zone.judge([entry.label], entry.table_ids, today)
     except RequestError as error:
-        (judgement,), fault = zone.judge([entry.label], (), today), error.message
+        (judgement,) = zone.judge([entry.label], (), today)
+        if not entry.details:
+            findings.append(("retabled", f"{error.message}; so the zone's tables judge it"))
     if judgement.registrable:
-        return JudgedEntry(entry, [table.id for table in judgement.tables], fault)
+        return JudgedEntry(entry, [table.id for table in judgement.tables], findings)
     reasons = [reason.message for reason in judgement.reasons]
-    return JudgedEntry(entry, (), reasons[0] if reasons else f"it is {judgement.disposition}")
+    fault = reasons[0] if reasons else f"it is {judgement.disposition}"
+    return JudgedEntry(entry, (), [*findings, ("invalid", fault)])
 
 
 def decide(judged: JudgedEntry, facts: Facts, new_package: str) -> Decision[Findings]:
     entry, held = judged.entry, facts.held
     if held and (held.exists or entry.details):
-        if entry.holder_of(held) != held.holder:
-            return Decision([("differs", "the store has another holder, and keeps it")])
-        return Decision([("present", "")])
-    findings = [("added", "")]
-    if judged.fault:
-        findings.append(("invalid", judged.fault))
+        return _compare(held, entry.holder_of(held), facts, new_package)
+    findings = [("added", ""), *judged.findings]
     table_set = facts.tables.sets.current
     name = Name.registered(facts.id, new_package, table_set, judged.table_ids, entry.holder)
     if entry.details:
@@ -52,13 +54,47 @@ def decide(judged: JudgedEntry, facts: Facts, new_package: str) -> Decision[Find
         if restored is None:
             return Decision([("dropped", "it was deleted, and its package is not here")])
         name = restored
-    elif package := _package_to_join(facts, name):
-        findings.append(("joined", f"a variant of {package[0].label}, with the same holder"))
+    others = list(islice(facts.collisions(name), _MOST_NAMED + 1))
+    may_join = not entry.details and len({other.package for other in others}) < 2
+    if may_join and (package := _package_to_join(facts, name)):
+        findings.append(_joined(package))
         name = name.in_package(package[0].package)
-    if others := [other.label for other in facts.collisions(name)]:
-        more = f" and {len(others) - _MOST_NAMED} more" if len(others) > _MOST_NAMED else ""
-        findings.append(("collides", f"with {', '.join(others[:_MOST_NAMED])}{more}"))
+        others = list(islice(facts.collisions(name), _MOST_NAMED + 1))
+    if others:
+        named = ", ".join(other.label for other in others[:_MOST_NAMED])
+        findings.append(("collides", f"with {named}{' and more' if others[_MOST_NAMED:] else ''}"))
     return Decision(findings, [Change("update" if held else "add", name)])
+
+
+def _compare(held: Name, holder: Holder, facts: Facts, new_package: str) -> Decision[Findings]:
+    """A name that the store has keeps its holder, and takes what the store lacks of it."""
+    known = stated(held.holder)
+    if holder != held.holder and holder.changed(known.registrar, known.registrant) != holder:
+        return Decision([("differs", "the store has another holder, and keeps it")])
+    if holder == held.holder or not held.is_registered:
+        return Decision([("present", "")])
+    names = WorkingCopy(facts)
+    package = PackageEditor(names, held.package)
+    if package.would_split(held, holder):
+        package = package.split_off(held, new_package)
+    package.complete_holder(names[held.id], holder)
+    findings, name = [("filled", f"its holder is {holder}")], names[held.id]
+    if package.registered == [name] and not name.is_in_transfer:
+        # Its other variants may still be waiting for their holders, and must not keep it out.
+        own = {
+            other.id: other
+            for other in names
+            if other.package != name.package and holder.can_share(other.holder, facts.policy)
+        }
+        others = _package_to_join(structs.replace(facts, names=own), name)
+        if others and len(others) + len(package.names) <= facts.max_package_names:
+            package.join(others[0].package)
+            findings.append(_joined(others))
+    return Decision(findings, names.changes())
+
+
+def _joined(package: Sequence[Name]) -> tuple[str, str]:
+    return "joined", f"a variant of {package[0].label}, with the same holder"
 
 
 def _package_to_join(facts: Facts, name: Name) -> list[Name]:
@@ -70,6 +106,7 @@ def _package_to_join(facts: Facts, name: Name) -> list[Name]:
     package = facts.package(packages.pop())
     fits = answer.available or all(
         facts.policy != "blocked"
+        and not other.is_in_transfer
         and name.holder.is_same(other.holder, facts.policy)
         and facts.tables.disposition(name, other.label) in REGISTRABLE
         for other in package

@@ -4,10 +4,20 @@ from typing import TypeAlias
 
 from msgspec import Struct, structs
 
+from worker.label_files.nulls import is_null
 from worker.registry.policy.names import Holder, HoldOp, Name, State
 
 Findings: TypeAlias = list[tuple[str, str]]
 """The kind and the detail of each."""
+
+
+def stated(holder: Holder) -> Holder:
+    """Without the identities that only spell a missing value."""
+    registrar, registrant = holder.registrar, holder.registrant
+    return Holder(
+        None if registrar and is_null(registrar) else registrar,
+        None if registrant and is_null(registrant) else registrant,
+    )
 
 
 class Hold(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
@@ -54,5 +64,5 @@ class Entry(Struct, frozen=True, gc=False):
     """Like `package`, only in a file that `export` wrote."""
 
     def holder_of(self, name: Name) -> Holder:
-        """What the list leaves blank stays as it is."""
-        return name.holder.changed(self.holder.registrar, self.holder.registrant)
+        """What the list leaves blank stays as it is, unless an import once took a null for it."""
+        return stated(name.holder).changed(self.holder.registrar, self.holder.registrant)

@@ -18,6 +18,9 @@ class Holder(Struct, frozen=True, gc=False):
     registrar: str | None = None
     registrant: str | None = None
 
+    def __str__(self) -> str:
+        return f"{self.registrar or '-'} / {self.registrant or '-'}"
+
     @classmethod
     def of(cls, registrar: str | None, registrant: str | None) -> Self:
         """Space around an identity does not count, and a blank one is missing."""

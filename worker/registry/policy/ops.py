@@ -9,7 +9,7 @@ from worker.registry.policy import registration
 from worker.registry.policy.description import describe
 from worker.registry.policy.facts import Decision, Facts
 from worker.registry.policy.names import Name
-from worker.registry.policy.package import PackageEditor
+from worker.registry.policy.package import PackageEditor, has_one_holder
 from worker.registry.policy.requests import not_found
 from worker.registry.policy.working_copy import WorkingCopy
 
@@ -21,6 +21,7 @@ def decide(
     names = WorkingCopy(facts)
     try:
         package = _perform(request, names, new_package)
+        _require_one_holder(names, package)
     except RequestError as refusal:
         return Decision(Error(refusal.code, refusal.message))
     return Decision(describe(names, package), names.changes())
@@ -59,6 +60,14 @@ def _perform(request: messages.PackageRequest, names: WorkingCopy, new_package: 
     return name.package
 
 
+def _require_one_holder(names: WorkingCopy, package: str) -> None:
+    """A held transfer was whole when it began, but other ops may have come before its `confirm`."""
+    facts = names.facts
+    was_whole = has_one_holder(facts.package(package), facts.policy)
+    if was_whole and not has_one_holder(names.package(package), facts.policy):
+        raise _cannot_leave(facts.label)
+
+
 def _require_holder(name: Name, request: messages.HolderRequest) -> None:
     given = (request.registrar, name.registrar), (request.registrant, name.registrant)
     if any(claimed is not None and claimed.strip() != actual for claimed, actual in given):
@@ -84,7 +93,7 @@ def _transfer(
     if request.scope == "package":
         movers = package.registered
     elif name.parent is not None or package.would_split(name, name.holder.changed(*change)):
-        raise RequestError("conflict", f"{quoted(name.label)} cannot move without its package")
+        raise _cannot_leave(name.label)
     else:
         movers = [name]
     if request.hold is None:
@@ -113,3 +122,7 @@ def _under_hold(package: PackageEditor, name: Name, token: str) -> list[Name]:
 
 def _unsettled(name: Name) -> RequestError:
     return RequestError("conflict", f"a {name.hold_op} of {quoted(name.label)} is not yet settled")
+
+
+def _cannot_leave(label: str) -> RequestError:
+    return RequestError("conflict", f"{quoted(label)} cannot move without its package")

@@ -4,6 +4,12 @@ from collections.abc import Iterable
 
 from worker.registry.policy.names import Holder, Name
 from worker.registry.policy.working_copy import WorkingCopy
+from worker.settings.zones import VariantPolicy
+
+
+def has_one_holder(package: Iterable[Name], policy: VariantPolicy) -> bool:
+    holders = [name.holder for name in package if name.is_registered]
+    return all(holder.can_share(holders[0], policy) for holder in holders)
 
 
 class PackageEditor:
@@ -58,6 +64,15 @@ class PackageEditor:
             moved = name.held_by(holder)
             self._copy.put(moved.without_hold() if settles and name.is_in_transfer else moved)
         self._align_holders()
+
+    def complete_holder(self, name: Name, holder: Holder) -> None:
+        """Unlike a move, it settles no transfer."""
+        self._copy.put(name.held_by(holder))
+        self._align_holders()
+
+    def join(self, package: str) -> None:
+        for name in self.names:
+            self._copy.put(name.in_package(package))
 
     def would_split(self, name: Name, holder: Holder) -> bool:
         """Whether this name alone cannot go to that holder."""

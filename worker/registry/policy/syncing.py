@@ -70,8 +70,8 @@ def _follow_list(
         if name.parent is not None or not stays:
             package = package.split_off(name, new_package)
             yield "split", "its package has another holder, so it is a package of its own now"
-        package.move([names[name.id]], holder.registrar, holder.registrant)
-        yield "moved", f"to {holder.registrar or '-'} / {holder.registrant or '-'}"
+        package.move([names[name.id]], holder.registrar or "", holder.registrant or "")
+        yield "moved", f"to {holder}"
     if (name := names[name.id]).is_in_transfer:
         if _has_lapsed(name, entry, listed):
             package.release(name)

@@ -1,6 +1,6 @@
 """The names of some facts while a rule edits them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from worker.registry.policy.facts import Change, Facts
 from worker.registry.policy.names import Name, NameId
@@ -9,11 +9,13 @@ from worker.registry.policy.names import Name, NameId
 class WorkingCopy:
     def __init__(self, facts: Facts) -> None:
         self.facts = facts
-        self._before = {name.id: name for name in facts.names}
-        self._names = dict(self._before)
+        self._names = dict(facts.names)
 
     def __contains__(self, name: NameId) -> bool:
         return name in self._names
+
+    def __iter__(self) -> Iterator[Name]:
+        return iter(self._names.values())
 
     def __getitem__(self, name: NameId) -> Name:
         return self._names[name]
@@ -30,7 +32,7 @@ class WorkingCopy:
             del self._names[name.id]
 
     def changes(self) -> list[Change]:
-        before, after = self._before, self._names
+        before, after = self.facts.names, self._names
         removed = [Change("remove", name) for at, name in before.items() if at not in after]
         return removed + [
             Change("update" if at in before else "add", name)

@@ -58,7 +58,7 @@ class MemoryDesk(Desk):
         return Facts(
             zone=Zone(zone, self._settings, own, others, self._enforce_validity),
             label=label,
-            names=tuple(self.names.values()),
+            names=dict(self.names),
             covers=lambda _: True,
             tables=TableHistory(sets, by_version.get, self._limits.activation_budget),
             max_package_names=self._limits.max_package_names,

@@ -1,5 +1,7 @@
 """Writes that wait for the registry's own answer."""
 
+import pytest
+
 from tests.worker.registry.desk import ALICE, BOB, CAROL
 
 
@@ -92,3 +94,14 @@ def test_a_transfer_that_the_registry_made_settles_the_hold(desk):
     desk.do("transfer", "café", hold="t", registrar="two")
     assert desk.do("transfer", "café", registrant="bob")["names"][0]["hold"] == "transfer"
     assert desk.do("transfer", "café", registrar="two")["names"][0]["hold"] is None
+
+
+@pytest.mark.parametrize("held", [{"registrant": "alice"}, ALICE])
+def test_a_confirm_cannot_take_one_name_from_a_package_that_has_moved(desk, held):
+    for label in ("café", "cafe"):
+        desk.do("register", label, **ALICE)
+    desk.do("transfer", "café", scope="name", hold="t", **held)
+    desk.do("transfer", "cafe", registrant="bob")
+    assert desk.refusal("confirm", "café", hold="t") == "conflict"
+    assert [desk.do("info", label)["registrant"] for label in ("café", "cafe")] == ["bob", "bob"]
+    assert desk.do("release", "café", hold="t")["registrant"] == "bob"

@@ -92,3 +92,41 @@ def test_a_sync_leaves_alone_what_is_newer_than_its_list(desk):
     assert sync(desk, "café", {}, settled_before=99.0) == ["newer"]
     assert sync(desk, "café", {}, settled_before=101.0) == ["freed"]
     assert desk.names == {}
+
+
+@pytest.mark.parametrize("first", [{}, {"registrar": "one"}, {"registrant": "alice"}])
+def test_a_second_import_fills_in_holders_and_joins_their_names(desk, first):
+    labels = ["éé", "ée", "eé", "ee"]
+    for label in labels:
+        take(desk, label, first)
+    assert take(desk, "ee", BOB)[0] == ("differs" if "registrant" in first else "filled")
+    assert [take(desk, label, ALICE) for label in labels[:3]] == [
+        ["filled"],
+        ["filled", "joined"],
+        ["filled", "joined"],
+    ]
+    assert desk.do("info", "eé", **ALICE)["active"] == labels[:3]
+    assert take(desk, "éé", first) == ["present"]
+
+
+def test_a_filled_in_holder_has_the_activated_variants_and_keeps_its_transfer(desk):
+    desk.do("register", "öx")
+    desk.do("transfer", "öx", hold="t", registrar="two")
+    assert take(desk, "öx", ALICE) == ["filled"]
+    assert desk.do("info", "ox", **ALICE)["names"][0]["hold"] == "transfer"
+
+
+def test_a_null_that_was_stored_as_a_holder_counts_as_missing(desk):
+    for label in ("café", "cafe"):
+        desk.do("register", label, registrar="one", registrant="NULL")
+    assert take(desk, "café", ALICE) == ["filled"]
+    assert sync(desk, "cafe", {"café": ALICE, "cafe": {"registrar": "one"}}) == ["moved"]
+    assert [name.registrant for name in desk.names.values()] == ["alice", None]
+    assert packages(desk) == 2
+
+
+def test_an_import_joins_no_package_that_is_being_transferred(desk):
+    desk.do("register", "café", **ALICE)
+    desk.do("transfer", "café", hold="t", **CAROL)
+    assert take(desk, "cafe", ALICE) == ["added", "collides"]
+    assert desk.do("confirm", "café", hold="t")["active"] == ["café"]
