@@ -4,7 +4,6 @@ python -m benchmarks.store [NAMES], where NAMES is the larger size. PostgreSQL i
 """
 
 import json
-import os
 import random
 import subprocess
 import sys
@@ -20,6 +19,7 @@ from typing import NamedTuple
 from benchmarks.measure import print_table, verdict
 from benchmarks.words import tables_dir, words
 from tests.support.postgres import MISSING, PostgresServer, find_programs
+from worker.registry.bulk.columns import WRITTEN
 from worker.service import Service
 from worker.settings import load_settings
 
@@ -78,9 +78,15 @@ def fill(folder: Path, url: str, names: Iterator[str], count: int) -> Store:
     with listing.open("w", encoding="utf-8") as file:
         file.write("label,registrar,registrant\n")
         file.writelines(f"{name},r{n % 50},c{n}\n" for n, name in enumerate(islice(names, count)))
-    start_up, _ = run_import(config, Path(os.devnull))
+    start_up, _ = run_import(config, empty_export(folder))
     seconds, megabytes = run_import(config, listing)
     return Store(count, config, max(seconds - start_up, 1e-3), megabytes)
+
+
+def empty_export(folder: Path) -> Path:
+    """The only file without names that an import takes. It shows the time to start."""
+    (folder / "empty.csv").write_text(",".join(WRITTEN) + "\n")
+    return folder / "empty.csv"
 
 
 def run_import(config: Path, listing: Path) -> tuple[float, float]:

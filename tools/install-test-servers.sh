@@ -7,6 +7,7 @@ missing=""
 [ -x /usr/lib/rabbitmq/bin/rabbitmq-server ] || missing="$missing rabbitmq-server"
 ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || command -v initdb >/dev/null ||
     missing="$missing postgresql"
+command -v sqlite3 >/dev/null || missing="$missing sqlite3"
 command -v promtool >/dev/null && command -v prometheus >/dev/null || missing="$missing prometheus"
 perl -MNet::EPP::Simple -e 1 2>/dev/null || missing="$missing libnet-epp-perl"
 [ -n "$missing" ] || exit 0

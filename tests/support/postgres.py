@@ -33,19 +33,23 @@ def find_programs() -> Path | None:
 
 
 class PostgresServer:
-    """Use it as a context manager. Only a `durable` one waits for the disk."""
+    """Use it as a context manager. Only a `durable` one waits for the disk.
 
-    def __init__(self, *, durable: bool = False) -> None:
+    With a `primary`, it is a streaming standby of that server.
+    """
+
+    def __init__(self, *, durable: bool = False, primary: "PostgresServer | None" = None) -> None:
         programs = find_programs()
         if programs is None:
             raise RuntimeError(MISSING)
-        self._programs = programs
+        self.programs = programs
         self._durable = durable
         self._folder = Path(tempfile.mkdtemp(prefix="lgr-postgres-"))
         self._process: subprocess.Popen[bytes] | None = None
         self._numbers = itertools.count()
         self.port = free_port()
-        self.password = secrets.token_hex(8)
+        self._primary = primary
+        self.password: str = primary.password if primary else secrets.token_hex(8)
         self._options: dict[str, Any] = {"cwd": self._folder, "env": {"PATH": os.environ["PATH"]}}
         if os.geteuid() == 0:  # PostgreSQL refuses to run as root.
             user = pwd.getpwnam("nobody")
@@ -67,18 +71,21 @@ class PostgresServer:
     def url(self, database: str = "postgres") -> str:
         return f"postgresql://lgr:{self.password}@127.0.0.1:{self.port}/{database}"
 
+    def sql(self, statement: str, url: str | None = None) -> list[Any]:
+        with psycopg.connect(url or self.url(), autocommit=True) as connection:
+            cursor = connection.execute(statement.encode())
+            return cursor.fetchall() if cursor.description else []
+
     def new_database(self, options: str = "") -> str:
         """The URL of an empty database."""
         name = f"test{next(self._numbers)}"
-        with psycopg.connect(self.url(), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name} {options}".encode())
+        self.sql(f"CREATE DATABASE {name} {options}")
         return self.url(name)
 
     def new_schema(self) -> str:
         """The URL of an empty schema, which is much quicker to make."""
         name = f"test{next(self._numbers)}"
-        with psycopg.connect(self.url(), autocommit=True) as connection:
-            connection.execute(f"CREATE SCHEMA {name}".encode())
+        self.sql(f"CREATE SCHEMA {name}")
         return f"{self.url()}?options=-csearch_path%3D{name}"
 
     def start(self) -> None:
@@ -89,7 +96,7 @@ class PostgresServer:
             "fsync": "on" if self._durable else "off",
         }
         flags = [f"--{key}={value}" for key, value in settings.items()]
-        command = ["sh", "-c", _WATCHDOG, "sh", str(self._programs / "postgres"), "-D", "data"]
+        command = ["sh", "-c", _WATCHDOG, "sh", str(self.programs / "postgres"), "-D", "data"]
         log = self._folder / "server.log"
         with log.open("wb") as output:
             self._process = subprocess.Popen(
@@ -137,10 +144,13 @@ class PostgresServer:
         (self._folder / "password").write_text(self.password)
         (self._folder / "password").chmod(0o644)
         flags = ["--username=lgr", "--pwfile=password", "--auth=scram-sha-256", "--no-sync"]
-        command = [str(self._programs / "initdb"), "-D", "data", "-E", "UTF8", "--no-locale"]
+        command = [str(self.programs / "initdb"), "-D", "data", "-E", "UTF8", "--no-locale"]
+        if self._primary:
+            command = [str(self.programs / "pg_basebackup"), "-D", "data", "--write-recovery-conf"]
+            flags = ["--dbname", self._primary.url(), "--checkpoint=fast", "--no-sync"]
         done = subprocess.run(command + flags, capture_output=True, text=True, **self._options)
         if done.returncode:
-            raise RuntimeError(f"initdb failed:\n{done.stderr}")
+            raise RuntimeError(f"{command[0]} failed:\n{done.stderr}")
 
     def _answers(self) -> bool:
         with suppress(psycopg.OperationalError), psycopg.connect(self.url()):

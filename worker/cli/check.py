@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from itertools import chain
 from typing import Annotated, TypeAlias
 
 import typer
@@ -11,9 +10,18 @@ from msgspec import structs
 from lgr_client.messages.envelope import Reply
 from lgr_client.messages.labels import CheckRequest, LabelsReply
 from worker.cli.check_report import Report
+from worker.cli.file_options import (
+    FileOption,
+    FormatOption,
+    LabelColumn,
+    SheetOption,
+    as_asked,
+    bare_label,
+    given_names,
+    read_options,
+)
 from worker.cli.options import ConfigOption, JsonOption, TableFinder, TablesOption, as_text
 from worker.cli.output import EXIT_FINDINGS, CommandError
-from worker.label_files import read_labels
 from worker.service import Service
 from worker.settings import Settings, load_settings
 from worker.settings.limits import LimitsSettings
@@ -28,7 +36,11 @@ Asker: TypeAlias = Callable[[CheckRequest], Reply]
 def check(
     labels: Annotated[
         list[str] | None,
-        typer.Argument(metavar="LABEL", help="U-labels or A-labels.", show_default=False),
+        typer.Argument(
+            metavar="LABEL",
+            help="U-labels or A-labels; with --zone, also full names.",
+            show_default=False,
+        ),
     ] = None,
     table: TablesOption = None,
     zone: Annotated[
@@ -36,10 +48,10 @@ def check(
     ] = None,
     registrar: Annotated[str | None, typer.Option(help="Who asks, for --zone.")] = None,
     registrant: Annotated[str | None, typer.Option(help="For whom, for --zone.")] = None,
-    file: Annotated[
-        str | None,
-        typer.Option("--file", "-f", metavar="FILE", help="A list or CSV of labels; - for stdin."),
-    ] = None,
+    file: FileOption = None,
+    file_format: FormatOption = "auto",
+    sheet: SheetOption = None,
+    label_column: LabelColumn = None,
     config: ConfigOption = None,
     broker: Annotated[
         bool, typer.Option("--broker", help="Ask the workers, through the configured broker.")
@@ -50,23 +62,25 @@ def check(
 
     Exits with 0 if every label may be registered, 1 if one may not, and 2 on an error.
     """
-    if not labels and file is None:
-        raise CommandError("give labels, or --file FILE")
+    options = read_options(zone, file_format, sheet, label=label_column)
+    names = given_names(labels, file, options)
     if not table and zone is None:
         raise CommandError("give a table, as --table FILE or --table ID, or a --zone")
     if zone is None and (registrar or registrant):
         raise CommandError("--registrar and --registrant need --zone")
     settings = load_settings(config)
     request = _request(table or [], zone, registrar, registrant)
-    from_file = () if file is None else (label for _, label in read_labels(file))
-    batches = _batches(chain(map(as_text, labels or ()), from_file), settings.limits)
     asker = (
         _through_broker(settings) if broker else _in_process(settings, request.zone, table or [])
     )
     with asker as ask, Report(file, as_json=json) as report:
-        for batch in batches:
-            reply = ask(structs.replace(request, labels=batch))
+        for batch in _batches(names, settings.limits):
+            reply = ask(structs.replace(request, labels=[bare_label(n, options) for n in batch]))
             assert isinstance(reply, LabelsReply)
+            if zone is not None:
+                results = zip(reply.results, batch, strict=True)
+                as_given = [as_asked(result, name, options) for result, name in results]
+                reply = structs.replace(reply, results=as_given)
             report.add(reply)
     if not report.total:
         raise CommandError(f"{file} holds no labels")

@@ -8,24 +8,32 @@ import typer
 
 from lgr_engine import Collisions, Reason
 from lgr_engine.idna2008 import parse_label
+from worker.cli.file_options import (
+    FileArgument,
+    FormatOption,
+    LabelColumn,
+    SheetOption,
+    bare_label,
+    read_options,
+)
 from worker.cli.options import ConfigOption, JsonOption, TableFinder, TablesOption
 from worker.cli.output import EXIT_FINDINGS, CommandError, console, print_json, printable
-from worker.label_files import read_labels
-from worker.settings.zones import only_zone
+from worker.label_files import ReadOptions, read_labels
 
 app = typer.Typer(add_completion=False)
 
 
 @app.command()
 def collisions(
-    file: Annotated[
-        str, typer.Argument(metavar="FILE", help="A list or CSV of labels; - for stdin.")
-    ],
+    file: FileArgument,
     table: TablesOption = None,
     zone: Annotated[
         str | None,
         typer.Option("--zone", "-z", help="Use this zone's tables and collision tables."),
     ] = None,
+    file_format: FormatOption = "auto",
+    sheet: SheetOption = None,
+    label_column: LabelColumn = None,
     config: ConfigOption = None,
     json: JsonOption = False,
 ) -> None:
@@ -36,7 +44,7 @@ def collisions(
     """
     finder = TableFinder.from_config(config)
     tables = finder.compile_all([*(table or ()), *_zone_tables(finder, zone)])
-    lines, left_out = _read(file)
+    lines, left_out = _read(file, read_options(zone, file_format, sheet, label=label_column))
     groups = Collisions(version.table for version in tables).groups(lines)
     for group in groups:
         if json:
@@ -55,17 +63,16 @@ def collisions(
 def _zone_tables(finder: TableFinder, zone: str | None) -> list[str]:
     if zone is None:
         return []
-    for settings in only_zone(finder.settings.zones, zone).values():
-        return [*settings.tables, *settings.collision_tables]
-    raise CommandError(f"the configuration has no zone {zone}")
+    settings = finder.zone(zone)
+    return [*settings.tables, *settings.collision_tables]
 
 
-def _read(file: str) -> tuple[dict[str, list[int]], int]:
+def _read(file: str, options: ReadOptions) -> tuple[dict[str, list[int]], int]:
     """The lines of each name, in whichever spelling, and how many lines hold no label."""
     lines = defaultdict(list)
     left_out = 0
-    for line, text in read_labels(file):
-        label = parse_label(text)
+    for line, text in read_labels(file, options):
+        label = parse_label(bare_label(text, options))
         if isinstance(label, Reason):
             left_out += 1
             print(printable(f"{file}:{line}: left out: {label.message}"), file=sys.stderr)

@@ -13,6 +13,7 @@ from lgr_client.settings.keys import hint
 from worker.catalog import Catalog, Snapshot, TableVersion
 from worker.cli.output import CommandError
 from worker.settings import Settings, load_settings
+from worker.settings.zones import ZoneSettings, only_zone
 
 ConfigOption: TypeAlias = Annotated[
     Path | None,
@@ -73,6 +74,11 @@ class TableFinder:
         if not names:
             raise CommandError("give a table, as --table FILE or --table ID")
         return tuple(map(self.compile, dict.fromkeys(names)))
+
+    def zone(self, name: str) -> ZoneSettings:
+        for settings in only_zone(self.settings.zones, as_text(name)).values():
+            return settings
+        raise CommandError(f"the configuration has no zone {name}")
 
     def _read_file(self, name: str) -> bytes:
         try:

@@ -3,28 +3,29 @@
 import io
 import os
 import sys
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import UTC, datetime
 from pathlib import Path, PurePosixPath
-from typing import Annotated, TextIO, TypeAlias
+from typing import Annotated, TextIO
 
 import typer
 
 import lgr_engine
 from worker.catalog import TableVersion, Zone
-from worker.cli import registry_store
+from worker.cli import registry_lists, registry_store
 from worker.cli.options import JsonOption
 from worker.cli.output import EXIT_FINDINGS, CommandError
-from worker.cli.registry_session import ConfigFile, ZoneOption, open_session, reporting
+from worker.cli.registry_session import (
+    ConfigFile,
+    HistoryOption,
+    Session,
+    ZoneOption,
+    open_session,
+    reporting,
+)
 from worker.registry.bulk.exporting import export_names
-from worker.registry.bulk.history import read_history, write_history
+from worker.registry.bulk.history import write_history
 from worker.registry.bulk.impact import assess_impact
-from worker.registry.bulk.importing import import_names
-from worker.registry.bulk.name_list import Format, NameList, open_name_list
-from worker.registry.bulk.syncing import SuspectListError, sync_names
-from worker.registry.policy.syncing import RegistryList
 
 app = typer.Typer(
     help="Load, save and reconcile the names that the zones hold.",
@@ -32,43 +33,7 @@ app = typer.Typer(
     add_completion=False,
 )
 
-ListArgument: TypeAlias = Annotated[
-    str, typer.Argument(metavar="FILE", help="A list, CSV or DNS zone file; - is standard input.")
-]
-FormatOption: TypeAlias = Annotated[
-    Format, typer.Option("--format", help="CSV counts as a list. `auto` goes by the content.")
-]
-HistoryOption: TypeAlias = Annotated[
-    Path | None,
-    typer.Option(metavar="DIR", help="A folder of the tables that the packages were made with."),
-]
 
-_DAY = 86_400
-
-
-@app.command("import")
-def import_(
-    file: ListArgument,
-    config: ConfigFile,
-    zone: ZoneOption = None,
-    file_format: FormatOption = "auto",
-    history: HistoryOption = None,
-    as_json: JsonOption = False,
-) -> None:
-    """Load existing names. Those that collide or are invalid are kept, and reported."""
-    with open_session(config, zone) as session, open_name_list(file, file_format) as name_list:
-        target = session.zone(session.zone_name())
-        if history:
-            limits = session.settings.limits.for_tables()
-            read_history(session.repository, target.name, history, limits)
-        entries = name_list.entries(target.name, session.settings.store.max_identity_length)
-        with reporting("added", "present", as_json=as_json) as report:
-            import_names(session.repository, target, entries, report)
-    if report.counts["unreadable"] or report.counts["outside"]:
-        raise typer.Exit(EXIT_FINDINGS)
-
-
-@app.command()
 def export(
     config: ConfigFile,
     file: Annotated[str, typer.Argument(metavar="[FILE]", help="- is standard output.")] = "-",
@@ -76,69 +41,15 @@ def export(
     history: HistoryOption = None,
 ) -> None:
     """Write the zone's names as CSV, which `import` restores."""
-    with open_session(config, zone) as session:
-        name = session.zone_name()
+    with open_session(config, zone, create=False) as session:
+        name = session.stored_zone_name()
+        session.warn_of_doubt(name)
         with reporting("exported") as report, _output(file) as output:
             export_names(session.repository, name, output, report)
-        if history:
-            write_history(session.repository, name, history)
+            if history:
+                _write_history(session, name, history)
 
 
-@app.command()
-def sync(
-    file: ListArgument,
-    config: ConfigFile,
-    zone: ZoneOption = None,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Only say what would change.")] = False,
-    as_of: Annotated[
-        str | None,
-        typer.Option(metavar="TIME", help="When the list was taken, if not when it was written."),
-    ] = None,
-    grace: Annotated[
-        int,
-        typer.Option(min=0, metavar="SECONDS", help="Leave alone what changed this long before."),
-    ] = 900,
-    transfer_days: Annotated[
-        int, typer.Option(min=0, max=3650, metavar="DAYS", help="How long a transfer may pend.")
-    ] = 7,
-    max_free: Annotated[
-        int | None,
-        typer.Option(min=0, metavar="N", help="Names it may free; by default 2%, or 10."),
-    ] = None,
-    file_format: FormatOption = "auto",
-    as_json: JsonOption = False,
-) -> None:
-    """Make the store agree with the registry's complete list of names, and settle holds."""
-    with open_session(config, zone) as session, open_name_list(file, file_format) as name_list:
-        if name_list.is_zone_file and file_format == "auto":
-            raise CommandError(
-                f"{name_list.name} is a zone file, which lacks the names that are not delegated; "
-                "to free those too, give --format zone"
-            )
-        taken = _time_taken(name_list, as_of)
-        target = session.zone(session.zone_name())
-        listed = RegistryList(
-            zone=target.name,
-            settled_before=taken - min(grace, taken),
-            lapsed_before=taken - transfer_days * _DAY,
-        )
-        entries = name_list.entries(target.name, session.settings.store.max_identity_length)
-        try:
-            with reporting("added", "freed", as_json=as_json, dry_run=dry_run) as report:
-                sync_names(
-                    session.repository,
-                    target,
-                    entries,
-                    listed,
-                    report,
-                    max_free=max_free,
-                    dry_run=dry_run,
-                )
-        except SuspectListError as error:
-            raise CommandError(f"{name_list.name}: {error}; nothing was changed") from None
-
-
-@app.command()
 def impact(
     table: Annotated[Path, typer.Argument(metavar="NEW-TABLE", help="The new table's file.")],
     config: ConfigFile,
@@ -153,9 +64,10 @@ def impact(
     """Say which held names a new table would make invalid, or make collide."""
     if add and replaces:
         raise CommandError("give --replaces or --add, not both")
-    with open_session(config, zone) as session:
+    with open_session(config, zone, create=False) as session:
         new = lgr_engine.load(table, session.settings.limits.for_tables())
         target = session.zone(session.zone_name())
+        session.warn_of_doubt(target.name)
         replaced = None if add else _replaced_table(target, replaces, table)
         with reporting("examined", "invalid", "collides", as_json=as_json) as report:
             assess_impact(session.repository, target, new, replaced, report)
@@ -163,9 +75,21 @@ def impact(
         raise typer.Exit(EXIT_FINDINGS)
 
 
+app.command("import")(registry_lists.import_)
+app.command()(export)
+app.command()(registry_lists.sync)
+app.command()(impact)
 app.command()(registry_store.status)
+app.command()(registry_store.vouch)
 app.command()(registry_store.rekey)
 app.command()(registry_store.migrate)
+
+
+def _write_history(session: Session, zone: str, folder: Path) -> None:
+    try:
+        write_history(session.repository, zone, folder)
+    except OSError as error:
+        raise CommandError(f"{error.filename or folder}: {error.strerror}") from None
 
 
 @contextmanager
@@ -192,24 +116,6 @@ def _output(file: str) -> Iterator[TextIO]:
     finally:
         if is_plain and draft.exists():
             draft.unlink()
-
-
-def _time_taken(name_list: NameList, as_of: str | None) -> float:
-    """Never in the future, which would leave no name too new to free."""
-    if as_of is None:
-        if name_list.written_at is None:
-            raise CommandError(f"{name_list.name} has no date; give --as-of TIME, or --as-of now")
-        return min(name_list.written_at, time.time())
-    if as_of == "now":
-        return time.time()
-    try:
-        moment = datetime.fromisoformat(as_of)
-    except ValueError:
-        raise CommandError("--as-of takes `now`, or a time such as 2025-03-01T04:00Z") from None
-    taken = (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
-    if taken > time.time():
-        raise CommandError("--as-of lies in the future; a time without an offset is UTC")
-    return taken
 
 
 def _replaced_table(zone: Zone, table_id: str | None, file: Path) -> TableVersion:

@@ -25,6 +25,10 @@ ZoneOption: TypeAlias = Annotated[
     str | None,
     typer.Option("--zone", "-z", metavar="NAME", help="Needed if there are several zones."),
 ]
+HistoryOption: TypeAlias = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="A folder of the tables that the packages were made with."),
+]
 
 _PROGRESS_SECONDS = {"terminal": 0.2, "log": 5.0}
 
@@ -52,6 +56,17 @@ class Session:
             raise CommandError(f"give --zone, one of {', '.join([name, *others])}")
         return name
 
+    def stored_zone_name(self) -> str:
+        """Also one that the store has, though the configuration does not."""
+        asked_for = zone_key(self._asked_for or "")
+        if asked_for and asked_for in self.repository.rollout.zone_names():
+            return asked_for
+        return self.zone_name()
+
+    def warn_of_doubt(self, zone: str) -> None:
+        if doubt := self.repository.trust.require(zone).objection:
+            print(printable(f"warning: zone {zone!r} may lack names: {doubt}"), file=sys.stderr)
+
     def zone(self, name: str) -> Zone:
         """Compiles the tables of this zone alone."""
         only = only_zone(self.settings.zones, name)
@@ -59,8 +74,13 @@ class Session:
 
 
 @contextmanager
-def open_session(config: Path, zone: str | None = None) -> Iterator[Session]:
+def open_session(
+    config: Path, zone: str | None = None, *, create: bool | None = None
+) -> Iterator[Session]:
+    """`create` overrides `[store] create`."""
     settings = load_settings(config)
+    if create is not None:
+        settings = structs.replace(settings, store=structs.replace(settings.store, create=create))
     try:
         with closing(Repository(settings)) as repository:
             yield Session(settings, repository, zone)

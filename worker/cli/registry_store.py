@@ -1,7 +1,10 @@
 """The `lgr registry` commands that look after the store itself."""
 
+import sys
 from functools import partial
+from typing import Annotated
 
+import typer
 from msgspec import Struct
 from sqlalchemy import Connection
 
@@ -10,30 +13,49 @@ from worker.cli.output import print_json, printable
 from worker.cli.registry_session import ConfigFile, ZoneOption, open_session, reporting
 from worker.registry.repository import Repository
 from worker.registry.store.migrations import FORMAT
+from worker.settings.zones import zone_key
 
 
 class _Status(Struct, frozen=True):
     zone: str
-    names: int = 0
-    holds: int = 0
-    oldest_hold_seconds: int = 0
-    table_sets: int = 0
-    rebuilding: bool = False
+    names: int
+    holds: int
+    oldest_hold_seconds: int
+    table_sets: int
+    rebuilding: bool
+    doubt: str | None
 
 
 def status(config: ConfigFile, zone: ZoneOption = None, as_json: JsonOption = False) -> None:
-    """Count each zone's names and unsettled holds."""
-    with open_session(config, zone) as session:
-        for name in session.zone_names():
+    """Count each zone's names and unsettled holds, and say if it is in doubt."""
+    with open_session(config, zone, create=False) as session:
+        names, stored = session.zone_names(), session.repository.rollout.zone_names()
+        if zone is None and (others := [name for name in stored if name not in names]):
+            note = f"the store also has {', '.join(others)}, which the configuration lacks"
+            print(printable(note), file=sys.stderr)
+        # A zone that the store lacks is an error, so it comes last.
+        for name in sorted(names, key=lambda name: name not in stored):
             found = _status(session.repository, name)
             if as_json:
                 print_json(found)
                 continue
             oldest = f" (oldest {found.oldest_hold_seconds:,} s)" if found.holds else ""
             keys = "keys being rebuilt" if found.rebuilding else "keys complete"
-            print(
-                f"{printable(name)}: {found.names:,} names, {found.holds:,} holds{oldest}, {keys}"
-            )
+            doubt = f"; unavailable: {found.doubt}" if found.doubt else ""
+            counts = f"{found.names:,} names, {found.holds:,} holds{oldest}"
+            print(printable(f"{name}: {counts}, {keys}{doubt}"))
+
+
+def vouch(config: ConfigFile, zone: ZoneOption = None) -> None:
+    """Declare that the store lacks no held name, so that workers answer from it again.
+
+    Nothing is compared. After a restore that may have lost writes, use `sync`.
+    """
+    with open_session(config, zone, create=False) as session:
+        for name in session.zone_names():
+            found = _status(session.repository, name)
+            session.repository.trust.vouch(name)
+            print(printable(f"{name}: vouched for, with {found.names:,} names"))
 
 
 def rekey(config: ConfigFile, zone: ZoneOption = None) -> None:
@@ -52,12 +74,22 @@ def rekey(config: ConfigFile, zone: ZoneOption = None) -> None:
                 pass
 
 
-def migrate(config: ConfigFile) -> None:
-    """Create the store's tables, or bring them to this release's format."""
-    with open_session(config) as session:
+def migrate(
+    config: ConfigFile,
+    create: Annotated[
+        bool, typer.Option("--create/--no-create", help="Make a store or a zone that is missing.")
+    ] = True,
+) -> None:
+    """Make the store and the configured zones, or bring them to this release's format."""
+    with open_session(config, create=create) as session:
+        rollout = session.repository.rollout
         found = session.repository.database.migrate()
-    before = "was empty" if found is None else f"had format {found}"
-    print(f"the store {before}, and has format {FORMAT}")
+        before = "was empty" if found is None else f"had format {found}"
+        print(f"the store {before}, and has format {FORMAT}")
+        for name in map(zone_key, session.settings.zones):
+            if create and rollout.add_zone(name):
+                print(printable(f"made the zone {name}, with every name free"))
+            rollout.load(name)
 
 
 def _status(repository: Repository, zone: str) -> _Status:
@@ -68,7 +100,6 @@ def _status(repository: Repository, zone: str) -> _Status:
         return repository.names.count(connection, zone_id), held, int(oldest)
 
     state = repository.rollout.load(zone)
-    if state is None:
-        return _Status(zone)
     numbers = repository.database.read(partial(count, state.id))
-    return _Status(zone, *numbers, len(state.sets), state.next is not None)
+    doubt = repository.trust.require(zone).objection
+    return _Status(zone, *numbers, len(state.sets), state.next is not None, doubt)

@@ -1,6 +1,7 @@
 """`lgr variants`: the variant labels of a label, with their dispositions."""
 
 import sys
+from collections.abc import Callable, Sequence
 from typing import Annotated
 
 import typer
@@ -9,8 +10,19 @@ from rich import box
 from rich.table import Table
 
 from lgr_client.messages.labels import LabelResult, LabelsReply, VariantsRequest
-from worker.cli.options import ConfigOption, JsonOption, TableFinder, TablesOption, as_text
-from worker.cli.output import EXIT_FINDINGS, console, print_json, printable
+from worker.catalog import Catalog, TableVersion
+from worker.cli.file_options import (
+    FileOption,
+    FormatOption,
+    LabelColumn,
+    SheetOption,
+    as_asked,
+    bare_label,
+    given_names,
+    read_options,
+)
+from worker.cli.options import ConfigOption, JsonOption, TableFinder, TablesOption
+from worker.cli.output import EXIT_FINDINGS, CommandError, console, print_json, printable
 from worker.service import Service
 
 app = typer.Typer(add_completion=False)
@@ -18,8 +30,23 @@ app = typer.Typer(add_completion=False)
 
 @app.command()
 def variants(
-    labels: Annotated[list[str], typer.Argument(metavar="LABEL...", help="U-labels or A-labels.")],
+    labels: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="LABEL",
+            help="U-labels or A-labels; with --zone, also full names.",
+            show_default=False,
+        ),
+    ] = None,
     table: TablesOption = None,
+    zone: Annotated[
+        str | None,
+        typer.Option("--zone", "-z", help="Use the table by which this zone judges each label."),
+    ] = None,
+    file: FileOption = None,
+    file_format: FormatOption = "auto",
+    sheet: SheetOption = None,
+    label_column: LabelColumn = None,
     disposition: Annotated[
         list[str] | None,
         typer.Option("--disposition", "-d", help="List only these, such as allocatable."),
@@ -34,25 +61,42 @@ def variants(
 
     Exits with 0, with 1 if a label is invalid, and with 2 on an error.
     """
+    options = read_options(zone, file_format, sheet, label=label_column)
+    names = given_names(labels, file, options)
     finder = TableFinder.from_config(config)
-    tables = {str(number): each for number, each in enumerate(finder.compile_all(table))}
+    tables_for = _table_choice(finder, table or [], options.zone)
     service = Service.from_settings(structs.replace(finder.settings, zones={}))
-    snapshot = structs.replace(service.catalog.snapshot, pinned=tables)
-    invalid = False
-    for label in labels:
+    dispositions = set[str]()
+    for name in names:
+        label = bare_label(name, options)
+        tables = {str(number): each for number, each in enumerate(tables_for(label))}
+        snapshot = structs.replace(service.catalog.snapshot, pinned=tables)
         request = VariantsRequest(
-            labels=[as_text(label)], tables=[*tables], dispositions=disposition, limit=limit
+            labels=[label], tables=[*tables], dispositions=disposition, limit=limit
         )
         reply = service.answer(request, snapshot)
         assert isinstance(reply, LabelsReply)
-        (result,) = reply.results
-        invalid |= result.disposition == "invalid"
+        result = as_asked(reply.results[0], name, options)
+        dispositions.add(result.disposition)
         if json:
             print_json(result)
         else:
             _print(result)
-    if invalid:
+    if not dispositions:
+        raise CommandError(f"{file} holds no labels")
+    if "invalid" in dispositions:
         raise typer.Exit(EXIT_FINDINGS)
+
+
+def _table_choice(
+    finder: TableFinder, names: list[str], zone_name: str | None
+) -> Callable[[str], Sequence[TableVersion]]:
+    if names or zone_name is None:
+        tables = finder.compile_all(names)
+        return lambda _: tables
+    zones = {zone_name: finder.zone(zone_name)}
+    zone = Catalog(structs.replace(finder.settings, zones=zones)).load().zone(zone_name)
+    return lambda label: zone.judge([label])[0].tables or zone.tables[:1]
 
 
 def _print(result: LabelResult) -> None:

@@ -1,21 +1,20 @@
 """What the first lines of a list say of it: its titles, its header and its delimiter."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from msgspec import Struct
 
 from lgr_engine.decoding import require_decoded
-from worker.label_files.rows import Header, Line, RowError, plain_text, split_line
+from worker.label_files.errors import RowError
+from worker.label_files.headers import KNOWN_KEYS, header_key, places
+from worker.label_files.rows import Header, Line, is_rule, plain_text, split_line
 
 LINES_SEARCHED = 30
 """How far below the first line a header is looked for."""
 MAX_TITLES = 3
 """More lines than this at the top of a plain list are bad labels, not titles."""
 
-LABEL_COLUMNS = ("label", "u_label", "a_label", "domain", "domain_name", "idn", "sld", "name")
-"""Names of the column that holds the labels, the preferred first. Plurals count too."""
-_OTHER_COLUMNS = ("registrar", "registrant")
 _DELIMITERS = ",;\t|"
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
 _UNDERLINE = re.compile(r"[-=+|_* ]{4,}")
@@ -28,32 +27,22 @@ class Layout(Struct, frozen=True):
     last_line: int = 0
     header: Header | None = None
 
-    def place(self, column: str) -> int | None:
-        names = [_key(cell) for cell in self.header.cells] if self.header else []
-        if names.count(_key(column)) > 1:
-            raise RowError(f"the header names {column} twice", self.last_line)
-        return names.index(_key(column)) if _key(column) in names else None
 
-
-def find_layout(head: Sequence[Line], *, is_csv: bool) -> Layout:
+def find_layout(head: Sequence[Line], chosen: Mapping[str, str], *, is_csv: bool) -> Layout:
     """`head` holds the first lines. `is_csv`: the file's name says that it has a header."""
     lines = [line for line in head if plain_text(line[1]) or _is_row_number_header(line[1])]
     skipped = lines.pop(0)[0] if lines and _EXCEL_HINT.fullmatch(lines[0][1].strip()) else 0
-    if tables := list(_table_layouts(lines)):
+    # Where the chosen column is missing, the usual headers still show what the file has.
+    if tables := list(_table_layouts(lines, chosen)) or list(_table_layouts(lines, {})):
         table = max(tables, key=_evidence)
         _refuse_doubts(table)
         return table
-    return _plain_layout([line for line in lines if plain_text(line[1])], skipped, is_csv)
+    lines = [line for line in lines if plain_text(line[1])]
+    return _plain_layout(lines, skipped, chosen, is_csv or "label" in chosen)
 
 
-def _key(cell: str) -> str:
-    """A column's name, whatever its case, word breaks and number."""
-    return re.sub(r"[\s_:-]", "", cell.lower()).removesuffix("s")
-
-
-def _label_place(cells: Sequence[str]) -> int | None:
-    names = [_key(cell) for cell in cells]
-    return next((names.index(key) for key in map(_key, LABEL_COLUMNS) if key in names), None)
+def _label_place(cells: Sequence[str], chosen: Mapping[str, str] | None = None) -> int | None:
+    return next(iter(places("label", cells, chosen or {})), None)
 
 
 def _is_row_number_header(line: str) -> bool:
@@ -67,12 +56,12 @@ def _filled(line: str, delimiter: str) -> list[str]:
 # Several columns
 
 
-def _table_layouts(lines: Sequence[Line]) -> Iterator[Layout]:
+def _table_layouts(lines: Sequence[Line], chosen: Mapping[str, str]) -> Iterator[Layout]:
     """Each way to read one of the lines as a header of several columns, with titles above it."""
     for index, (number, line) in enumerate(lines):
         for delimiter in _DELIMITERS:
             cells = split_line(line, delimiter)
-            place = _label_place(cells)
+            place = _label_place(cells, chosen)
             width = sum(map(bool, cells))
             if place is None or (width == 1 and place == 0) or " #" in cells[0]:
                 continue
@@ -81,8 +70,6 @@ def _table_layouts(lines: Sequence[Line]) -> Iterator[Layout]:
 
 
 def _refuse_doubts(table: Layout) -> None:
-    assert table.header is not None
-    table.place(table.header.cells[table.header.label_place])
     for number, line in table.titles:
         text = plain_text(line)
         if text.replace("-", "").isalnum() and text == text.lower():
@@ -107,16 +94,17 @@ def _evidence(layout: Layout) -> tuple[int, bool]:
     """Tells a header from a title such as "Domains, March". Of equals, the first line wins."""
     assert layout.header is not None
     cells = layout.header.cells
-    known = {_key(name) for name in (*LABEL_COLUMNS, *_OTHER_COLUMNS)}
     is_singular = not _is_plural_heading(cells[layout.header.label_place])
-    return sum(_key(cell) in known for cell in cells), is_singular
+    return sum(header_key(cell) in KNOWN_KEYS for cell in cells), is_singular
 
 
 # One column
 
 
-def _plain_layout(lines: Sequence[Line], skipped: int, is_csv: bool) -> Layout:
-    titles = _titles(lines)
+def _plain_layout(
+    lines: Sequence[Line], skipped: int, chosen: Mapping[str, str], is_csv: bool
+) -> Layout:
+    titles = _titles(lines, chosen)
     last_line = titles[-1][0] if titles else skipped
     rest = lines[len(titles) :]
     if not rest:
@@ -126,12 +114,12 @@ def _plain_layout(lines: Sequence[Line], skipped: int, is_csv: bool) -> Layout:
         require_decoded(first, number)
         raise RowError(
             "the file has several columns, but no header that says which holds the labels; "
-            f"name that column one of: {', '.join(LABEL_COLUMNS)}",
+            "name that column `domain` or `label`, or give its header with --label-column",
             number,
         )
-    if _label_place([first]) is None:
+    if _label_place([first], chosen) is None:
         return Layout(titles, last_line)
-    if is_csv:
+    if is_csv or (rest[1:] and is_rule(rest[1][1])):
         delimiter = next((mark for mark in _DELIMITERS if mark in rest[0][1]), ",")
         return Layout(titles, number, Header(delimiter, [first], 0))
     if not re.fullmatch("[A-Za-z-]+", first):
@@ -145,7 +133,7 @@ def _plain_layout(lines: Sequence[Line], skipped: int, is_csv: bool) -> Layout:
     )
 
 
-def _titles(lines: Sequence[Line]) -> Sequence[Line]:
+def _titles(lines: Sequence[Line], chosen: Mapping[str, str]) -> Sequence[Line]:
     """The lines of prose at the top, if something follows them. None could be a valid label."""
     for index, (number, line) in enumerate(lines[: MAX_TITLES + 1]):
         following = lines[index + 1] if index + 1 < len(lines) else None
@@ -155,7 +143,7 @@ def _titles(lines: Sequence[Line]) -> Sequence[Line]:
         text = plain_text(line)
         if index and _UNDERLINE.fullmatch(text):
             continue
-        if not _is_prose(text, stands_apart) or _label_place([text]) is not None:
+        if not _is_prose(text, stands_apart) or _label_place([text], chosen) is not None:
             return lines[:index]
         if following is not None and _are_rows(text, plain_text(following[1])):
             return lines[:index]

@@ -7,6 +7,8 @@ from typing import TypeAlias
 
 from msgspec import Struct
 
+from worker.label_files.errors import RowError
+
 MAX_LINE_LENGTH = 100_000
 """Characters of a line, and of a row whose quoted cells span lines."""
 
@@ -14,14 +16,8 @@ Line: TypeAlias = tuple[int, str]
 Row: TypeAlias = tuple[int, list[str]]
 
 _TRAILING_COMMENT = re.compile(r"\s#")
+_RULE = re.compile(r"[-=+|: ]+")
 _END_OF_FILE_MARK = "\x1a"
-
-
-class RowError(Exception):
-    def __init__(self, cause: str, line: int | None) -> None:
-        super().__init__(cause, line)
-        self.cause = cause
-        self.line = line
 
 
 class Header(Struct, frozen=True):
@@ -39,6 +35,11 @@ def plain_text(line: str) -> str:
     if len(text) > 1 and text[0] == text[-1] == '"' and '"' not in text[1:-1]:
         return text[1:-1].strip()
     return text
+
+
+def is_rule(line: str) -> bool:
+    """A line such as psql, MySQL and Markdown draw below a header."""
+    return ("---" in line or "===" in line) and _RULE.fullmatch(line.strip()) is not None
 
 
 def plain_rows(lines: Iterator[Line]) -> Iterator[Row]:
@@ -61,7 +62,7 @@ def table_rows(lines: Iterator[Line], header: Header) -> Iterator[Row]:
     # Exports that were joined end to end repeat their header. One word alone may be a label.
     repeated = header.cells if sum(map(bool, header.cells)) > 1 else None
     for number, line in lines:
-        if "#" in line and _is_comment(line, header):
+        if ("#" in line and _is_comment(line, header)) or is_rule(line):
             continue
         if '"' in line:
             cells = _quoted_row((number, line), lines, header.delimiter)

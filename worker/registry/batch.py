@@ -29,12 +29,14 @@ class Batch:
         tables: TableHistory,
         max_package_names: int,
     ) -> None:
-        self.now = found.now
+        self.now = found.sighting.now
+        self.is_whole = found.is_whole
+        """False for a sample, whose facts may lack any name but the label's own."""
         self.changes: list[Change] = []
         self._zone = view.zone
         self._digest = view.state.live.keys.digest
         self._probes = probes
-        self._for_every_label = tables, max_package_names, found.now, datetime.now(UTC).date()
+        self._for_every_label = tables, max_package_names, self.now, datetime.now(UTC).date()
         self._names: dict[int, dict[NameId, Name]] = defaultdict(dict)
         self._ages: dict[NameId, int] = {}
         self._next_age = count()

@@ -6,13 +6,15 @@ import time
 from collections.abc import Callable, Iterable
 
 from msgspec import Struct, structs
+from sqlalchemy import Connection
 
 from lgr_client.errors import RequestError
 from worker.catalog import Zone
 from worker.registry.metrics import StoreMetrics
 from worker.registry.repository import Repository
 from worker.registry.rollout.views import ZoneView
-from worker.registry.store.replies import forget_old
+from worker.registry.store import commit_log, replies
+from worker.registry.store.trust import ZoneError
 
 log = logging.getLogger(__name__)
 
@@ -31,6 +33,11 @@ class _Served(Struct, frozen=True):
     due: float
 
 
+class _Refusal(Struct, frozen=True):
+    message: str
+    due: float
+
+
 class Maintenance:
     """Announces new tables, rebuilds keys, drops what has expired, and feeds the gauges."""
 
@@ -43,6 +50,7 @@ class Maintenance:
         self._renewal_seconds = repository.settings.rollout_seconds / _RENEWALS_IN_A_LEASE
         self._served: dict[str, _Served] = {}
         self._problem: str | None = None
+        self._refused: dict[str, _Refusal] = {}
         self._clean_up_due = self._retry_at = 0.0
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="store-maintenance", daemon=True)
@@ -66,13 +74,15 @@ class Maintenance:
     def _round(self) -> bool:
         """Returns whether work is left."""
         zones = {zone.name: zone for zone in self._zones()}
-        for name in self._served.keys() - zones.keys():
-            del self._served[name]
+        for name in {*self._served, *self._refused} - zones.keys():
+            self._served.pop(name, None)
+            self._refused.pop(name, None)
             self._metrics.forget_zone(name)
         if time.monotonic() < self._retry_at:
             return False
         try:
-            busy = [self._clean_up(), *map(self._maintain, filter(self._is_due, zones.values()))]
+            # The zones first: no write may delay noticing a loss, or hide a standby.
+            busy = [*map(self._look, filter(self._is_due, zones.values())), self._clean_up()]
         except RequestError as error:
             if self._problem != error.message:
                 log.error("%s", error.message)
@@ -92,16 +102,37 @@ class Maintenance:
         database, settings = self._repository.database, self._repository.settings
         database.check_format()
         seconds, size = settings.replay_seconds, settings.batch_size
-        dropped = database.write(
-            lambda each: forget_old(each, database.backend, seconds, size), in_series=True
-        )
+
+        def forget_old(connection: Connection) -> int:
+            old_replies = replies.forget_old(connection, database.backend, seconds, size)
+            return max(old_replies, commit_log.forget_old(connection, size))
+
+        dropped = database.write(forget_old, in_series=True)
         if dropped < size:
             self._clean_up_due = time.monotonic() + _CLEAN_UP_SECONDS
         return dropped == size
 
     def _is_due(self, zone: Zone) -> bool:
+        if refusal := self._refused.get(zone.name):
+            return time.monotonic() >= refusal.due
         served = self._served.get(zone.name)
         return served is None or served.zone is not zone or time.monotonic() >= served.due
+
+    def _look(self, zone: Zone) -> bool:
+        """A zone that is refused holds up no other."""
+        before = self._refused.get(zone.name)
+        try:
+            busy = self._maintain(zone)
+        except ZoneError as error:
+            if before is None or before.message != error.message:
+                log.error("%s", error.message)
+            self._refused[zone.name] = _Refusal(error.message, time.monotonic() + _RETRY_SECONDS)
+            self._metrics.trusted.labels(zone.name).set(0)
+            return False
+        if self._refused.pop(zone.name, None):
+            log.info("zone %r is answered again", zone.name)
+        self._metrics.trusted.labels(zone.name).set(1)
+        return busy
 
     def _maintain(self, zone: Zone) -> bool:
         repository, before = self._repository, self._served.get(zone.name)

@@ -26,6 +26,12 @@ class StoreMetrics:
         self.replays = Counter(
             "lgr_store_replays", "Redelivered writes given their first reply.", registry=registry
         )
+        self.trusted = Gauge(
+            "lgr_store_trusted",
+            "0 while the zone is missing from the store, in doubt, or on a standby.",
+            ["zone"],
+            registry=registry,
+        )
         self.rebuilding = Gauge(
             "lgr_store_rebuilding",
             "1 while a zone's keys are rebuilt.",
@@ -52,6 +58,7 @@ class StoreMetrics:
             self._oldest_hold.labels(zone, each.op).set(each.oldest_seconds)
 
     def forget_zone(self, zone: str) -> None:
+        self.trusted.remove(zone)
         self.rebuilding.remove(zone)
         for op in get_args(HoldOp):
             self._holds.remove(zone, op)

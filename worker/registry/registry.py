@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from time import perf_counter
-from typing import Literal, TypeVar
+from typing import TypeVar
 
 from prometheus_client import CollectorRegistry
 from sqlalchemy import Connection
@@ -18,8 +18,9 @@ from worker.registry.policy import ops
 from worker.registry.policy.availability import Availability, availability
 from worker.registry.policy.names import Holder
 from worker.registry.policy.requests import check_identities, checked_label
-from worker.registry.repository import Repository, Work
+from worker.registry.repository import Access, Repository, Work
 from worker.registry.store.replies import ReplyRow
+from worker.registry.store.trust import ZoneError
 from worker.settings import Settings
 
 T = TypeVar("T")
@@ -33,7 +34,7 @@ class Registry:
     def __init__(
         self, settings: Settings, metrics_registry: CollectorRegistry | None = None
     ) -> None:
-        self._repository = Repository(settings)
+        self._repository = Repository(settings, serves=True)
         self._longest_identity = settings.store.max_identity_length
         self._metrics = StoreMetrics(metrics_registry or CollectorRegistry())
         self._maintenance: Maintenance | None = None
@@ -62,9 +63,17 @@ class Registry:
         labels = {label for label in wanted if label}
 
         def work(batch: Batch, _: Connection) -> dict[str, Availability]:
-            return {label: availability(batch.facts(label), holder) for label in labels}
+            found = {label: availability(batch.facts(label), holder) for label in labels}
+            return found if batch.is_whole else {k: v for k, v in found.items() if v.is_final}
 
-        answers = self._run(zone, labels, work, "read") if labels else {}
+        # A sample settles a label in a crowd of any size. Where it settles none, read them all.
+        answers: dict[str, Availability] = {}
+        while labels:
+            settled = self._run(zone, labels, work, "sample") or self._run(
+                zone, labels, work, "read"
+            )
+            answers |= settled
+            labels -= settled.keys()
         return [answers[label] if label else _NOT_REGISTRABLE for label in wanted]
 
     def apply(self, zone: Zone, request: PackageRequest) -> PackageReply:
@@ -87,15 +96,16 @@ class Registry:
             raise RequestError(verdict.code, verdict.message)
         return PackageReply(id=request.id, package=verdict)
 
-    def _run(
-        self, zone: Zone, labels: Collection[str], work: Work[T], access: Literal["read", "write"]
-    ) -> T:
+    def _run(self, zone: Zone, labels: Collection[str], work: Work[T], access: Access) -> T:
         began = perf_counter()
         try:
             return self._repository.run(zone, labels, work, access)
         except RequestError as error:
             if error.code == "unavailable":
                 self._metrics.failures.inc()
+            if isinstance(error, ZoneError):
+                self._metrics.trusted.labels(zone.name).set(0)
             raise
         finally:
-            self._metrics.seconds[access].observe(perf_counter() - began)
+            seconds = self._metrics.seconds["write" if access == "write" else "read"]
+            seconds.observe(perf_counter() - began)

@@ -20,14 +20,19 @@ from worker.registry.rollout.rollout import Rollout
 from worker.registry.rollout.views import ZoneView, ZoneViews
 from worker.registry.store.database import Database
 from worker.registry.store.name_rows import NameRows
+from worker.registry.store.trust import Trust
 from worker.registry.store.zone_rows import ZoneState
 from worker.settings import Settings
 
 T = TypeVar("T")
 
 Work: TypeAlias = Callable[[Batch, Connection], T]
-Access: TypeAlias = Literal["read", "write", "bulk"]
-"""`write` locks the keys of its labels. `bulk` locks the zone, and outwaits any rebuild."""
+Access: TypeAlias = Literal["sample", "read", "write", "bulk"]
+"""`sample` reads only some names of a crowd. `write` locks the keys of its labels. `bulk` locks the
+zone, and outwaits any rebuild."""
+
+_SAMPLE_NAMES = 40
+_SAMPLE_NAMES_A_KEY = 4
 
 
 class _StaleError(Exception):
@@ -35,14 +40,18 @@ class _StaleError(Exception):
 
 
 class Repository:
-    """Thread-safe. Does no I/O until it is asked something."""
+    """Thread-safe, and does no I/O until it is asked something.
 
-    def __init__(self, settings: Settings) -> None:
+    One that `serves` refuses a standby, and a zone that is in doubt.
+    """
+
+    def __init__(self, settings: Settings, *, serves: bool = False) -> None:
         store = settings.store
         self.settings = store.anchored(settings.source.parent) if settings.source else store
         self.database = Database(self.settings)
-        self.names = NameRows(self.database.backend)
-        self.rollout = Rollout(self.database, self.names, store.batch_size)
+        self.trust = Trust(self.database, serves=serves)
+        self.names = NameRows(self.database.backend, self.trust)
+        self.rollout = Rollout(self.database, self.names, self.trust, store)
         self.views = ZoneViews(self.rollout, store.rollout_seconds)
         limits = settings.limits.for_tables()
         self.archive = Archive(self.rollout.source, limits, store.max_cached_tables)
@@ -65,19 +74,23 @@ class Repository:
                 continue
             try:
                 attempt = partial(self._attempt, view, loaded, probes, work, access)
-                if access == "read":
-                    return self.database.read(attempt)
-                return self.database.write(attempt, in_series=access == "bulk")
+                if access in ("sample", "read"):
+                    result, committed = self.database.read(attempt)
+                else:
+                    result, committed = self.database.write(attempt, in_series=access == "bulk")
+                if committed:
+                    committed()
+                return result
             except _StaleError:
                 view = self.views.refresh(zone)
             except NotCompiledError as lack:
                 loaded |= {version: self.archive.load(version) for version in lack.versions}
+            finally:
+                self.trust.record()
 
     def all_names(self, zone: str) -> Iterator[tuple[int, Name]]:
         """In the order of their labels, each with its id. No snapshot: writers carry on."""
         state = self.rollout.load(zone)
-        if state is None:
-            return
 
         def page(after: str, connection: Connection) -> dict[int, Name]:
             return self.names.page(connection, state, after, self.settings.batch_size)
@@ -86,6 +99,7 @@ class Repository:
         while names := self.database.read(partial(page, last)):
             yield from names.items()
             last = next(reversed(names.values())).label
+        self.trust.require(zone)
 
     def _probes(self, view: ZoneView, labels: Collection[str]) -> dict[str, list[int]] | None:
         budget = Budget(self.settings.bridge_budget)
@@ -110,23 +124,31 @@ class Repository:
         work: Work[T],
         access: Access,
         connection: Connection,
-    ) -> T:
+    ) -> tuple[T, Callable[[], None] | None]:
         def compiled(version: str) -> Table | None:
             return loaded.get(version) or view.tables.get(version) or self.archive.cached(version)
 
         state, settings = view.state, self.settings
-        if access != "read":
+        writes = access in ("write", "bulk")
+        if writes:
             # Labels that collide have the same probes, so the lowest stands for them all. Writers
             # take their locks in one order, and so cannot deadlock.
             parts = sorted(set(map(min, probes.values()))) if access == "write" else [None]
             for part in parts:
                 self.database.backend.lock(connection, state.name, part)
-        found = self.names.find(connection, state, {d for each in probes.values() for d in each})
-        if found.stamp != state.stamp:
+        digests, memory = {d for each in probes.values() for d in each}, self.trust.memory
+        most = _SAMPLE_NAMES + _SAMPLE_NAMES_A_KEY * len(digests) if access == "sample" else None
+        found = self.names.find(connection, state, digests, memory, most)
+        if found is None or found.sighting.stamp != state.stamp:
             raise _StaleError
+        self.trust.check(connection, state.name, memory, found.sighting)
+        if not found.is_whole:
+            found.names.extend(self.names.with_labels(connection, state, probes))
         tables = TableHistory(view.sets, compiled, settings.activation_budget)
         batch = Batch(view, probes, found, tables, settings.max_package_names)
         result = work(batch, connection)
-        if access != "read":
-            self.names.save(connection, {state.name: state}, batch.changes, found.now)
-        return result
+        if not writes:
+            return result, None
+        self.names.save(connection, {state.name: state}, batch.changes, batch.now)
+        # Even with no change: a replayed reply must wait for the standby, as its write did.
+        return result, self.trust.log_commit(connection, memory, found.sighting)

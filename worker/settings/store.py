@@ -15,6 +15,8 @@ _POSTGRESQL = ("postgresql://", "postgres://", "postgresql+psycopg://")
 class StoreSettings(Section, frozen=True, kw_only=True):
     url: Secret = Secret("sqlite:///registry.db")
     """`sqlite:///FILE` for one machine, or `postgresql://USER:PASSWORD@HOST/DATABASE`."""
+    create: bool = True
+    """Make a store or a zone that is missing. With `false`, only `lgr registry migrate` does."""
     timeout_seconds: Annotated[float, Meta(gt=0, le=3600)] = 5.0
     """How long to wait for a connection, a lock or an answer before replying `unavailable`."""
     max_connections: Count = 8

@@ -1,11 +1,20 @@
 """[zones.NAME]: a zone's tables and its policy."""
 
+import unicodedata
 from collections.abc import Mapping
+from contextlib import suppress
+from functools import lru_cache
 from typing import Literal, TypeAlias
+
+import idna
 
 from lgr_client.settings.section import Section
 
 VariantPolicy: TypeAlias = Literal["blocked", "same-registrant", "same-registrar"]
+
+_ACE = "xn--"
+_JOINERS = "\u200c\u200d"  # IDNA2008 lets these tell two labels apart.
+_CACHED_KEYS = 256
 
 
 class ZoneSettings(Section, frozen=True, kw_only=True):
@@ -23,12 +32,46 @@ class ZoneSettings(Section, frozen=True, kw_only=True):
             raise ValueError("`tables` must name at least one table")
 
 
+@lru_cache(_CACHED_KEYS)
 def zone_key(name: str) -> str:
-    """The one spelling of a zone's name: A-labels in lower case, with no dot at either end."""
-    labels = name.strip(".").lower().split(".")
+    """The one spelling of a zone's name: A-labels in lower case, with no dot at either end.
+
+    It is the same for decomposed, full-width and invisible characters (UTS 46), and their A-labels.
+    """
+    mapped = _mapped(".".join(map(_u_label, _mapped(name).split("."))))
+    return ascii_name(".".join(filter(None, map(str.strip, mapped.split(".")))))
+
+
+def ascii_name(name: str) -> str:
+    """A-labels in lower case, with no dot at either end. One that is given stays as it is."""
+    name = name.strip(".").lower()
+    if name.isascii():
+        return name
+    labels = unicodedata.normalize("NFC", name).split(".")
     return ".".join(
-        label if label.isascii() else "xn--" + label.encode("punycode").decode() for label in labels
+        label if label.isascii() else _ACE + label.encode("punycode").decode() for label in labels
     )
+
+
+def _u_label(label: str) -> str:
+    with suppress(UnicodeError, OverflowError):
+        if label.startswith(_ACE):
+            decoded = label.removeprefix(_ACE).encode("ascii").decode("punycode")
+            return label if decoded.isascii() else decoded
+    return label
+
+
+def _mapped(name: str) -> str:
+    return "".join(char if char.isascii() else _mapped_character(char) for char in name.lower())
+
+
+def _mapped_character(char: str) -> str:
+    if unicodedata.category(char) == "Cf" and char not in _JOINERS:
+        return ""
+    try:
+        return idna.uts46_remap(char, std3_rules=False)
+    except idna.IDNAError:
+        return char
 
 
 def only_zone(zones: Mapping[str, ZoneSettings], name: str) -> dict[str, ZoneSettings]:

@@ -63,6 +63,12 @@ class Desk:
         assert reply["ok"], reply
         return reply["results"][0]["available"]
 
+    def why_unavailable(self, label="any"):
+        error = self.check(label).get("error")
+        assert error, "it was answered"
+        assert error["code"] == "unavailable"
+        return error["message"]
+
     def metric(self, name, **labels):
         return self.service.metrics_registry.get_sample_value(name, labels)
 
@@ -102,7 +108,7 @@ def query(desk, statement):
         result = connection.exec_driver_sql(statement)
         return [tuple(row) for row in result] if result.returns_rows else None
 
-    with repository_of(desk) as (repository, _):
+    with closing(Repository(desk.service.settings)) as repository:
         return repository.database.write(run)
 
 

@@ -5,11 +5,12 @@ from collections.abc import Mapping
 
 import msgspec
 
+from worker.label_files.headers import OWN_COLUMN
 from worker.registry.policy.list_entry import Details, Hold
 from worker.registry.policy.names import Name
 from worker.registry.policy.spelling import a_label
 
-READ = ("registrar", "registrant", "table", "lgr_package", "lgr_details")
+READ = ("registrar", "registrant", "table", "lgr_package", OWN_COLUMN)
 WRITTEN = ("label", "u_label", *READ)
 
 # What makes a spreadsheet take a cell for a formula; what starts a comment; and our own mark.
@@ -31,7 +32,7 @@ def to_row(name: Name, table_set: str) -> list[str]:
 
 def unescaped(label: str, fields: Mapping[str, str]) -> tuple[str, Mapping[str, str]]:
     """Only our own exports carry the mark."""
-    if not fields["lgr_details"]:
+    if not fields[OWN_COLUMN]:
         return label, fields
     cells = {column: text.removeprefix(_MARK) for column, text in fields.items()}
     cells["lgr_package"] = cells["lgr_package"].removeprefix("p")

@@ -28,7 +28,7 @@ def export_names(repository: Repository, zone: str, output: TextIO, report: Repo
             report.advance(len(batch), "read")
         # Read last, so that it has the tables of names that were registered meanwhile.
         state = repository.rollout.load(zone)
-        digests = {number: digest for digest, number in state.digests.items()} if state else {}
+        digests = {number: digest for digest, number in state.digests.items()}
         writer = csv.writer(output, lineterminator="\n")
         writer.writerow(columns.WRITTEN)
         for (encoded,) in scratch.execute(_IN_ORDER):

@@ -18,7 +18,7 @@ _Sets = list[dict[str, Annotated[str, msgspec.Meta(pattern=r"^[0-9a-f]+\Z")]]]
 def write_history(repository: Repository, zone: str, folder: Path) -> None:
     """Each table goes in a file named by its version. Raises `OSError`."""
     state = repository.rollout.load(zone)
-    sets = [each.versions for each in state.sets.values()] if state else []
+    sets = [each.versions for each in state.sets.values()]
     folder.mkdir(parents=True, exist_ok=True)
     for version in {version for versions in sets for version in versions.values()}:
         (folder / version).write_bytes(repository.archive.source(version))

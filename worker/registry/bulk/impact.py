@@ -1,7 +1,8 @@
 """What a new table would mean for the names that are held. Nothing is written to the store."""
 
-from collections.abc import Iterable, Iterator
-from itertools import combinations, groupby
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import groupby, islice
 from operator import itemgetter
 
 from lgr_engine import Collisions, Table
@@ -11,6 +12,8 @@ from worker.registry.bulk.report import Note, Report
 from worker.registry.bulk.scratch import batches, scratch_database
 from worker.registry.policy.names import Name
 from worker.registry.repository import Repository
+
+_MOST_PARTNERS = 5
 
 
 def assess_impact(
@@ -29,11 +32,40 @@ def assess_impact(
             report.counts["examined"] += len(names)
             report.advance(len(names), "examined")
         by_key = scratch.execute("SELECT * FROM names ORDER BY key, label")
-        for _, candidates in groupby(by_key, itemgetter(0)):
-            for (_, one, its_package), (_, other, package) in combinations(candidates, 2):
-                begins = its_package != package and new.collides(one, other)
-                if begins and not any(table.collides(one, other) for table in today):
-                    report.note(Note("collides", one, f"with {other}"))
+        for _, rows_of_key in groupby(by_key, itemgetter(0)):
+            packages = {label: package for _, label, package in rows_of_key}
+            for note in _new_collisions(packages, new, today) if len(packages) > 1 else ():
+                report.note(note)
+
+
+def _new_collisions(
+    packages: Mapping[str, str], new: Table, today: Sequence[Table]
+) -> Iterator[Note]:
+    """`packages` is by label, in their order."""
+    # Names with one index label collide today, so a crowd of them needs no test of each pair.
+    indexes = {label: _index_label(label, today) for label in packages}
+    alike = defaultdict(list)
+    for label, index in indexes.items():
+        alike[index].append(label)
+    for one, its_index in indexes.items():
+        others = (label for index in alike if index != its_index for label in alike[index])
+        partners = (
+            other
+            for other in others
+            if one < other
+            and packages[one] != packages[other]
+            and new.collides(one, other)
+            and not any(table.collides(one, other) for table in today)
+        )
+        for other in islice(partners, _MOST_PARTNERS):
+            yield Note("collides", one, f"with {other}")
+
+
+def _index_label(label: str, tables: Sequence[Table]) -> tuple[int | None, str]:
+    for place, table in enumerate(tables):
+        if (index := table.check(label).index_label) is not None:
+            return place, index
+    return None, label
 
 
 def _invalidated(names: Iterable[Name], replaced: TableVersion, new: Table) -> Iterator[Note]:

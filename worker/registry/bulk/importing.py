@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
 from functools import partial
+from itertools import groupby
+from operator import itemgetter
 
 import msgspec
 from sqlalchemy import Connection
@@ -68,5 +70,17 @@ def _by_key(
                     rows.append((digest(each.label), msgspec.json.encode(each)))
             scratch.executemany("INSERT INTO entries VALUES (?, ?)", rows)
             report.advance(len(batch), "read")
-        for (encoded,) in scratch.execute("SELECT entry FROM entries ORDER BY digest, rowid"):
-            yield msgspec.json.decode(encoded, type=Entry)
+        in_order = scratch.execute("SELECT * FROM entries ORDER BY digest, rowid")
+        for _, with_key in groupby(in_order, itemgetter(0)):
+            first_lines: dict[str, int] = {}
+            for _, encoded in with_key:
+                entry = msgspec.json.decode(encoded, type=Entry)
+                if entry.label in first_lines:
+                    note_repeat(entry, first_lines[entry.label], report)
+                first_lines.setdefault(entry.label, entry.line)
+                yield entry
+
+
+def note_repeat(entry: Entry, first_line: int, report: Report) -> None:
+    if not entry.may_repeat:
+        report.note(Note("repeated", entry.label, f"also in line {first_line}", entry.line))

@@ -1,139 +1,123 @@
-"""A registry's own list of names: plain, CSV, or a DNS zone file."""
+"""What the rows of a registry's own list say of its names."""
 
-import gzip
+import re
 import shlex
-import shutil
-import sys
-import tempfile
 import unicodedata
-import zlib
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
-from pathlib import Path
-from typing import BinaryIO, Literal, TypeAlias
+from functools import lru_cache
 
 import msgspec
-from msgspec import Struct
 
 from lgr_client.errors import RequestError
 from lgr_client.messages.envelope import quoted
 from lgr_engine.idna2008 import MAX_OCTETS, Label, parse_label
-from worker.label_files import LabelFileError, read_records
+from worker.catalog import Zone
+from worker.label_files import LabelFile, Record, label_in, split_name
+from worker.label_files.full_names import LONGEST_NAME
+from worker.label_files.headers import OWN_COLUMN
+from worker.label_files.nulls import is_null
 from worker.registry.bulk import columns
 from worker.registry.bulk.report import Note
-from worker.registry.bulk.zone_file import looks_like_zone_file, read_zone_file
-from worker.registry.policy.list_entry import Details, Entry
-from worker.registry.policy.names import Holder
+from worker.registry.policy.list_entry import Details, Entry, stated
+from worker.registry.policy.names import Holder, deciding_identity
 from worker.registry.policy.requests import check_identities
 from worker.registry.policy.spelling import a_label, stored_label
+from worker.settings import Settings
+from worker.settings.table_tags import tagged_table
 from worker.settings.zones import zone_key
 
-Format: TypeAlias = Literal["auto", "list", "zone"]
+# Old zones hold symbols and underscores, but no other punctuation of ASCII.
+_NO_HOST_NAME = re.compile(r"[^-\w\x80-\U0010ffff]|^[-_]+$")
+_FOOTER = "it looks like a footer; if it is a name, write it with the zone's suffix"
+_CACHED_TABLE_CELLS = 256
 
-_GZIP = b"\x1f\x8b"
-_LONGEST_NAME = 255
-_NO_FIELDS = dict.fromkeys(columns.READ, "")
 
+class NameList:
+    def __init__(self, file: LabelFile, zone: Zone, settings: Settings) -> None:
+        self.file = file
+        self.is_export = OWN_COLUMN in file.columns
+        self.identity = deciding_identity(zone.settings.variant_policy)
+        self.names = self.without_identity = 0
+        """So far, of all entries and of those that lack `identity`."""
+        self._zone = zone
+        self._aliases = settings.epp.languages
+        self._longest = settings.store.max_identity_length
+        self._table_ids = lru_cache(_CACHED_TABLE_CELLS)(self._tables_named)
 
-class NameList(Struct, frozen=True):
-    path: Path
-    name: str
-    """For messages."""
-    is_zone_file: bool
-    written_at: float | None
-    """None for a pipe."""
+    def entries(self) -> Iterator[Entry | Note]:
+        """A note that is `outside` or `unreadable` stands for a line that gives no name."""
+        for record in self.file.records:
+            for each in self._read(record):
+                if isinstance(each, Entry):
+                    self.names += 1
+                    if self.identity and getattr(each.holder, self.identity) is None:
+                        self.without_identity += 1
+                yield each
 
-    def entries(self, zone: str, longest_identity: int) -> Iterator[Entry | Note]:
-        """A note, `outside` or `unreadable`, stands for a line that gives no name of the zone."""
+    def _read(self, record: Record) -> list[Entry | Note]:
+        line, (text, fields) = record.line, columns.unescaped(record.label, record.fields)
+        shown = text[:LONGEST_NAME]
+        if record.is_footer:
+            return [Note("unreadable", shown, _FOOTER, line)]
+        if (written := label_in(self._zone.name, text)) is None:
+            # A bare label may end in a dot, but so may a line that was cut short.
+            kind = "outside" if split_name(text)[1] else "unreadable"
+            return [Note(kind, shown, f"not directly below the zone {self._zone.name!r}", line)]
+        label = _label(written)
+        if label is None or (not fields[OWN_COLUMN] and _NO_HOST_NAME.search(written)):
+            return [Note("unreadable", shown, "no zone can hold such a label", line)]
         try:
-            for line, text, fields in self._rows(zone):
-                yield _entry(line, *columns.unescaped(text, fields), zone, longest_identity)
-        except LabelFileError as error:
-            raise LabelFileError(error.cause, self.name, error.line) from None
+            entry = self._entry(line, label, fields)
+        except (RequestError, ValueError, msgspec.DecodeError, RecursionError) as error:
+            return [Note("unreadable", label, str(error), line)]
+        if written == label or (written.isascii() and written == written.lower()):
+            return [entry]
+        change = "lower-cased" if written.isascii() or written.lower() == label else "repaired"
+        return [Note("respelled", label, f"{change} from {written!r}", line), entry]
 
-    def _rows(self, zone: str) -> Iterator[tuple[int, str, Mapping[str, str]]]:
-        if self.is_zone_file:
-            return ((line, name, _NO_FIELDS) for line, name in read_zone_file(self.path, zone))
-        return ((r.line, r.label, r.fields) for r in read_records(self.path, columns.READ))
-
-
-@contextmanager
-def open_name_list(path: str, file_format: Format = "auto") -> Iterator[NameList]:
-    """`-` is standard input. Pipes, and files packed with gzip, go through a temporary file."""
-    name = "standard input" if path == "-" else path
-    with ExitStack() as stack:
-        try:
-            readable = Path(path)
-            is_file = path != "-" and readable.is_file()
-            written_at = readable.stat().st_mtime if is_file else None
-            stream = sys.stdin.buffer if path == "-" else stack.enter_context(readable.open("rb"))
-            head = stream.read(len(_GZIP))
-            if head == _GZIP or not is_file:
-                folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="lgr-")))
-                readable = _spool(head, stream, folder, readable.name.removesuffix(".gz"))
-            is_zone_file = file_format == "zone" or (
-                file_format == "auto" and looks_like_zone_file(readable)
+    def _entry(self, line: int, label: str, fields: Mapping[str, str]) -> Entry:
+        registrar, registrant, longest = fields["registrar"], fields["registrant"], self._longest
+        check_identities(longest, registrar=registrar, registrant=registrant)
+        holder = Holder.of(registrar, registrant)
+        if not fields[OWN_COLUMN]:
+            table_ids = self._table_ids(fields["table"])
+            return Entry(line, label, stated(holder), table_ids, may_repeat=self.file.is_zone_file)
+        details = msgspec.json.decode(fields[OWN_COLUMN], type=Details)
+        package = fields["lgr_package"]
+        if not (package.isascii() and package.isalnum() and len(package) <= longest):
+            raise ValueError(f"{quoted(package)} is not the id of a package")
+        if hold := details.hold:
+            check_identities(
+                longest, hold=hold.token, registrar=hold.registrar, registrant=hold.registrant
             )
-        except (OSError, EOFError, zlib.error) as error:
-            raise LabelFileError(getattr(error, "strerror", None) or str(error), name) from None
-        yield NameList(readable, name, is_zone_file, written_at)
+        return Entry(line, label, holder, tuple(_words(fields["table"])), package, details)
+
+    def _tables_named(self, cell: str) -> tuple[str, ...]:
+        """A tag that names no table stays, for the import to report."""
+        languages = {each.id: each.table.metadata.languages for each in self._zone.tables}
+
+        def find(tag: str) -> str | None:
+            return tagged_table(tag, list(languages), self._aliases, lambda: languages)
+
+        if whole := find(cell):
+            return (whole,)
+        return () if is_null(cell) else tuple(find(tag) or tag for tag in _words(cell))
 
 
-def _spool(head: bytes, stream: BinaryIO, folder: Path, name: str) -> Path:
-    """The copy keeps the extension, by which CSV is told."""
-    copy = folder / f"copy{Path(name).suffix}"
-    with copy.open("wb") as target:
-        target.write(head)
-        shutil.copyfileobj(stream, target)
-    if head != _GZIP:
-        return copy
-    with gzip.open(copy) as packed, copy.with_stem("unpacked").open("wb") as target:
-        shutil.copyfileobj(packed, target)
-    return copy.with_stem("unpacked")
-
-
-def _entry(
-    line: int, text: str, fields: Mapping[str, str], zone: str, longest: int
-) -> Entry | Note:
-    first, dot, rest = text.partition(".")
-    if dot and rest != zone and (len(text) > _LONGEST_NAME or zone_key(rest) != zone):
-        # A bare label may end in a dot, but so may a line that was cut short.
-        kind = "outside" if rest else "unreadable"
-        return Note(kind, text[:_LONGEST_NAME], f"not directly below the zone {zone!r}", line)
-    label = _label(first)
-    if label is None:
-        return Note("unreadable", text[:_LONGEST_NAME], "no zone can hold such a label", line)
-    try:
-        return _describe(line, label, fields, longest)
-    except (RequestError, ValueError, msgspec.DecodeError, RecursionError) as error:
-        return Note("unreadable", label, str(error), line)
+def _words(cell: str) -> list[str]:
+    return shlex.split(cell) if "'" in cell or '"' in cell else cell.split()
 
 
 def _label(text: str) -> str | None:
-    if text.isascii():
+    if text.isascii() or len(text) > LONGEST_NAME:
         return stored_label(text)
-    # The DNS holds neither capitals nor decomposed text: such a list has only respelled a name.
-    for spelling in (text, unicodedata.normalize("NFC", text.lower())):
-        if isinstance(parsed := parse_label(spelling), Label):
+    # The DNS holds no capitals, nor decomposed or invisible text: a list has only respelled these.
+    for spell in (str, _composed, zone_key):
+        if isinstance(parsed := parse_label(spell(text)), Label):
             return parsed.u_label
     label = stored_label(text)
     return label if label and len(a_label(label)) <= MAX_OCTETS else None
 
 
-def _describe(line: int, label: str, fields: Mapping[str, str], longest: int) -> Entry:
-    registrar, registrant, tables = fields["registrar"], fields["registrant"], fields["table"]
-    check_identities(longest, registrar=registrar, registrant=registrant)
-    holder = Holder.of(registrar, registrant)
-    needs_shlex = "'" in tables or '"' in tables
-    table_ids = tuple(shlex.split(tables) if needs_shlex else tables.split())
-    if not fields["lgr_details"]:
-        return Entry(line, label, holder, table_ids)
-    details = msgspec.json.decode(fields["lgr_details"], type=Details)
-    package = fields["lgr_package"]
-    if not (package.isascii() and package.isalnum() and len(package) <= longest):
-        raise ValueError(f"{quoted(package)} is not the id of a package")
-    if hold := details.hold:
-        check_identities(
-            longest, hold=hold.token, registrar=hold.registrar, registrant=hold.registrant
-        )
-    return Entry(line, label, holder, table_ids, package, details)
+def _composed(text: str) -> str:
+    return unicodedata.normalize("NFC", text.lower())

@@ -9,11 +9,11 @@ from sqlalchemy import Connection
 
 from worker.catalog import Zone
 from worker.registry.batch import Batch
-from worker.registry.bulk.importing import import_names
+from worker.registry.bulk.importing import import_names, note_repeat
 from worker.registry.bulk.report import Note, Report
 from worker.registry.bulk.scratch import batches, scratch_database
 from worker.registry.policy.list_entry import Entry
-from worker.registry.policy.names import Name
+from worker.registry.policy.names import Name, deciding_identity
 from worker.registry.policy.syncing import RegistryList, decide, differs
 from worker.registry.repository import Repository
 
@@ -35,10 +35,12 @@ def sync_names(
     *,
     max_free: int | None = None,
     dry_run: bool = False,
-) -> None:
+) -> str | None:
+    """Returns why the store may still differ from the list, if it may."""
     with scratch_database() as scratch:
-        plan = _Plan(scratch)
+        plan = _Plan(scratch, deciding_identity(zone.settings.variant_policy))
         plan.stage(entries, report)
+        repository.views.get(zone)  # The first sync may make the zone, as an import does.
         plan.compare((name for _, name in repository.all_names(zone.name)), listed, report)
         objection = plan.objection(max_free)
         if objection and not dry_run:
@@ -52,6 +54,7 @@ def sync_names(
                 report.note(note)
         if objection:
             raise SuspectListError(objection)
+        return plan.unproven
 
 
 def _decide_all(
@@ -70,8 +73,10 @@ def _decide_all(
 class _Plan:
     """The list, sorted on disk, and where the store differs from it."""
 
-    def __init__(self, scratch: sqlite3.Connection) -> None:
+    def __init__(self, scratch: sqlite3.Connection, identity: str | None) -> None:
+        self.unproven: str | None = None
         self._scratch = scratch
+        self._identity = identity
         self._decode = msgspec.json.Decoder(Entry).decode
         self._held = self._listed = self._to_free = 0
         scratch.executescript(
@@ -85,21 +90,23 @@ class _Plan:
             report.advance(1, "read")
             if isinstance(entry, Entry):
                 if entry.details is None or entry.details.state not in ("deleted", "pending"):
-                    self._add(entry)
-            elif entry.kind == "outside":
+                    self._add(entry, report)
+            elif entry.kind != "unreadable":
                 report.note(entry)
             else:
                 # It may be a held name, garbled, which would then be freed.
                 raise SuspectListError(f"line {entry.line}: {entry.label!r}: {entry.detail}")
 
-    def _add(self, entry: Entry) -> None:
+    def _add(self, entry: Entry, report: Report) -> None:
         row = entry.label, msgspec.json.encode(entry)
         if self._scratch.execute("INSERT OR IGNORE INTO listed VALUES (?, ?)", row).rowcount:
             self._listed += 1
-        elif (first := self.entry(entry.label)) and first.holder != entry.holder:
-            raise SuspectListError(
-                f"lines {first.line} and {entry.line} give {entry.label!r} different holders"
-            )
+        elif first := self.entry(entry.label):
+            if first.holder != entry.holder:
+                raise SuspectListError(
+                    f"lines {first.line} and {entry.line} give {entry.label!r} different holders"
+                )
+            note_repeat(entry, first.line, report)
 
     def entry(self, label: str) -> Entry | None:
         row = self._scratch.execute("SELECT entry FROM listed WHERE label = ?", [label]).fetchone()
@@ -107,6 +114,8 @@ class _Plan:
 
     def compare(self, names: Iterable[Name], listed: RegistryList, report: Report) -> None:
         for name, entry in _side_by_side(names, self._entries("listed ORDER BY label")):
+            if name and entry and not self.unproven:
+                self.unproven = self._left_open(name, entry, listed)
             if name and name.exists:
                 self._held += name.is_registered
                 if differs(name, entry):
@@ -118,8 +127,19 @@ class _Plan:
                 self._scratch.execute("INSERT INTO missing VALUES (?, ?)", row)
             report.advance(1, "compared")
 
+    def _left_open(self, name: Name, entry: Entry, listed: RegistryList) -> str | None:
+        """A lost transfer would let the former holder have the name's variants."""
+        identity = self._identity
+        if identity and getattr(name, identity) and not getattr(entry.holder, identity):
+            return f"the list gives no {identity} for {name.label!r}; take one with the holders"
+        if listed.is_newer(name) and (not name.exists or entry.holder_of(name) != name.holder):
+            return f"{name.label!r} differs, and was left alone as newer; give --grace 0"
+        return None
+
     def objection(self, max_free: int | None) -> str | None:
         if max_free is None:
+            if not self._listed and not self._to_free:
+                return "it has no names; if the zone has none, give --max-free 0"
             max_free = max(FREE_ANYWAY, int(self._held * FREE_SHARE))
             if not self._listed or self._to_free == self._held:
                 max_free = 0

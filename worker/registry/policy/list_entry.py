@@ -62,6 +62,8 @@ class Entry(Struct, frozen=True, gc=False):
     package: str | None = None
     details: Details | None = None
     """Like `package`, only in a file that `export` wrote."""
+    may_repeat: bool = False
+    """In a zone file, a name's records need not stand together."""
 
     def holder_of(self, name: Name) -> Holder:
         """What the list leaves blank stays as it is, unless an import once took a null for it."""

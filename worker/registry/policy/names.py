@@ -14,6 +14,11 @@ NameId: TypeAlias = tuple[str, str]
 """A zone and a label."""
 
 
+def deciding_identity(policy: VariantPolicy) -> str | None:
+    """The field of a `Holder` without which the policy gives nobody a variant."""
+    return {"same-registrant": "registrant", "same-registrar": "registrar"}.get(policy)
+
+
 class Holder(Struct, frozen=True, gc=False):
     registrar: str | None = None
     registrant: str | None = None

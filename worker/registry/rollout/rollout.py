@@ -4,6 +4,7 @@ Writers hold the zone's lock shared and check its stamp; a change of maps holds 
 name is written either before a new map exists, for the rebuild to find, or with both keys.
 """
 
+import logging
 from collections.abc import Mapping, Sequence
 from functools import partial
 
@@ -14,7 +15,11 @@ from worker.catalog import TableVersion
 from worker.registry.store.database import Database
 from worker.registry.store.key_map import KeyMap
 from worker.registry.store.name_rows import NameRows
+from worker.registry.store.trust import Trust, ZoneError
 from worker.registry.store.zone_rows import ZoneRows, ZoneState, set_digest
+from worker.settings.store import StoreSettings
+
+log = logging.getLogger(__name__)
 
 # A part of the zone's lock that stands for the rebuild: one step at a time, by whichever worker.
 _REBUILD = 0
@@ -25,14 +30,46 @@ def versions_of(tables: Sequence[TableVersion]) -> dict[str, str]:
 
 
 class Rollout:
-    def __init__(self, database: Database, names: NameRows, batch_size: int) -> None:
+    def __init__(
+        self, database: Database, names: NameRows, trust: Trust, settings: StoreSettings
+    ) -> None:
         self._database = database
         self._backend = database.backend
         self._names = names
-        self._batch_size = batch_size
+        self._trust = trust
+        self._batch_size = settings.batch_size
+        self._create = settings.create
 
-    def load(self, zone: str, known: ZoneState | None = None) -> ZoneState | None:
-        return self._database.read(lambda connection: self._rows(connection).load(zone, known))
+    def zone_names(self) -> list[str]:
+        return self._database.read(lambda connection: self._rows(connection).names())
+
+    def load(self, zone: str, known: ZoneState | None = None, *, create: bool = False) -> ZoneState:
+        """Raises `ZoneError`. With `create`, a new zone is made if the settings allow that."""
+        while True:
+            # First, as nothing may be read from a store or made in it while it is being restored.
+            if self._trust.require(zone).stamp is not None:
+                state = self._database.read(lambda each: self._rows(each).load(zone, known))
+                if state is not None:
+                    return state
+            elif not (create and self._create):
+                raise ZoneError(
+                    zone,
+                    "the store has no such zone; check its name and [store] url, "
+                    "or make it with `lgr registry migrate`",
+                )
+            elif self.add_zone(zone):
+                log.warning("made the zone %r in the store, with every name free", zone)
+
+    def add_zone(self, zone: str) -> bool:
+        """Returns whether it is new. It has no tables until some are announced."""
+
+        def work(connection: Connection) -> bool:
+            self._backend.lock(connection, zone)
+            if is_new := self._rows(connection).stamp(zone) is None:
+                self._rows(connection).create(zone)
+            return is_new
+
+        return self._database.write(work)
 
     def source(self, version: str) -> bytes | None:
         return self._database.read(lambda connection: self._rows(connection).source(version))
@@ -40,12 +77,12 @@ class Rollout:
     def announce(self, zone: str, tables: Sequence[TableVersion], *, runs: bool) -> ZoneState:
         """Make the store know these tables. With `runs`, a new set becomes the zone's newest."""
         versions = versions_of(tables)
-        state = self.load(zone)
-        while state is None or set_digest(versions) not in state.digests:
+        state = self.load(zone, create=True)
+        while set_digest(versions) not in state.digests:
             self._store_sources(tables)
             # Solving takes long, so it is done outside the lock, and again if another worker won.
             live, upcoming = _plan(state, tables)
-            self._database.write(partial(self._adopt, zone, state, versions, live, upcoming, runs))
+            self._database.write(partial(self._adopt, state, versions, live, upcoming, runs))
             state = self.load(zone, state)
         return state
 
@@ -101,30 +138,25 @@ class Rollout:
 
     def _adopt(
         self,
-        zone: str,
-        state: ZoneState | None,
+        state: ZoneState,
         versions: Mapping[str, str],
         live: KeyMap | None,
         upcoming: KeyMap | None,
         runs: bool,
         connection: Connection,
     ) -> None:
-        self._backend.lock(connection, zone)
+        self._backend.lock(connection, state.name)
         rows = self._rows(connection)
-        if rows.stamp(zone) != (state.stamp if state else None):
+        if rows.stamp(state.name) != state.stamp:
             return
-        if state is None:
-            zone_id = rows.create(zone, rows.add_map(zone, upcoming or KeyMap({})))
-        else:
-            zone_id = state.id
-            if live:
-                rows.change_map(state.live.id, live)
-            if upcoming:
-                rows.update(zone_id, next_key_map=rows.add_map(zone, upcoming), rebuilt_to="")
-        table_set = rows.add_set(zone_id, versions)
+        if live:
+            rows.change_map(state.live.id, live)
+        if upcoming:
+            rows.update(state.id, next_key_map=rows.add_map(state.name, upcoming), rebuilt_to="")
+        table_set = rows.add_set(state.id, versions)
         if runs:
-            rows.promote(zone_id, table_set)
-        rows.update(zone_id)
+            rows.promote(state.id, table_set)
+        rows.update(state.id)
 
     def _rekey(self, state: ZoneState, connection: Connection) -> int | None:
         self._backend.lock(connection, state.name, _REBUILD)
@@ -144,15 +176,13 @@ class Rollout:
             rows.update(state.id, key_map=state.next.id, next_key_map=None, rebuilt_to=None)
 
 
-def _plan(
-    state: ZoneState | None, tables: Sequence[TableVersion]
-) -> tuple[KeyMap | None, KeyMap | None]:
+def _plan(state: ZoneState, tables: Sequence[TableVersion]) -> tuple[KeyMap | None, KeyMap | None]:
     """The live map with more bridges, and a new map to build: each None if there is no need."""
     pairs = {pair for table in tables for pair in mappings(table.table.ruleset)}
-    if state is None:
-        empty = KeyMap({})
-        return None, empty.closed(empty.gaps(pairs))
     gaps = state.live.keys.gaps(pairs)
+    if not state.sets:
+        # A zone that never had tables has no names, and so no keys to rebuild.
+        return state.live.keys.closed(gaps), None
     if not gaps:
         return None, None
     newest = state.maps[-1].keys

@@ -46,8 +46,8 @@ class ZoneViews:
         tables = zone.tables + zone.collision_tables
         digest = set_digest(versions_of(tables))
         old = self._views.get(zone.name)
-        state = self._rollout.load(zone.name, old.state if old else None)
-        if state is None or digest not in state.digests:
+        state = self._rollout.load(zone.name, old.state if old else None, create=True)
+        if digest not in state.digests:
             # After a reload all threads come here at once, and the work is the same for each.
             with self._announcing:
                 state = self._rollout.announce(zone.name, tables, runs=True)

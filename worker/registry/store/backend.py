@@ -11,11 +11,21 @@ class Backend(Protocol):
     dialect: str
     """The URL from which SQLAlchemy picks its dialect. It names no database."""
     begin: str
-    """The statement that opens a transaction for writing."""
+    """The statement that opens a transaction for writing, whose commit is durable."""
+    error: type[Exception]
+    """The base of the driver's errors."""
     now: ColumnElement[float]
+    standby: ColumnElement[bool]
+    instance: ColumnElement[Any]
+    """Changes when a copy takes the place of the store's file or tables."""
 
     def connect(self) -> Any:
         """A new DB-API connection, whose every wait is bounded."""
+
+    def close(self) -> None: ...
+
+    def in_use(self, *, writing: bool) -> AbstractContextManager[None]:
+        """Held around every use of a connection. Raises the driver's error if it must not be."""
 
     def turn(self, *, in_series: bool) -> AbstractContextManager[None]:
         """Held around a write. A long series of writes must leave room for others."""
@@ -25,6 +35,12 @@ class Backend(Protocol):
 
     def wait_without_limit(self, connection: Connection) -> None:
         """Lift the time limits, for a migration."""
+
+    def note_serial(self, connection: Connection, serial: int) -> None:
+        """Called in each transaction of the log of commits."""
+
+    def damage(self, connection: Connection) -> str | None:
+        """What is wrong with the store's files, where a restore can leave them damaged."""
 
     def lock(self, connection: Connection, scope: str, part: int | None = None) -> None:
         """Lock all of `scope`, or one part of it, until the transaction ends."""
@@ -36,7 +52,10 @@ class Backend(Protocol):
         """
 
     def numbers(self, values: Collection[int]) -> object:
-        """The parameter `digests`."""
+        """A parameter such as `digests`."""
+
+    def is_among(self, column: Column[int], parameter: str) -> ColumnElement[bool]:
+        """The parameter comes from `numbers`."""
 
     def records(self, *columns: Column[Any]) -> FromClause:
         """The parameter `records`, a JSON list of objects, as a table: any number in one go."""

@@ -1,5 +1,6 @@
 """Connections and transactions. Whatever goes wrong below becomes `unavailable`."""
 
+import logging
 import time
 from collections.abc import Callable
 from typing import TypeVar
@@ -12,6 +13,8 @@ from worker.registry.store.backend import Backend
 from worker.registry.store.sqlite import SQLite
 from worker.settings import SettingsError
 from worker.settings.store import StoreSettings
+
+log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
@@ -28,7 +31,7 @@ class StoreError(RequestError):
 
 
 class Database:
-    """Thread-safe. Connects, and makes the schema, on first use."""
+    """Thread-safe. Connects on first use, and then upgrades the schema, or makes it if it may."""
 
     def __init__(self, settings: StoreSettings) -> None:
         self.backend = _choose_backend(settings)
@@ -36,6 +39,7 @@ class Database:
         self._resting_until = 0.0
         self._format_fits = False
         self._was_opened = False
+        self._create = settings.create
         # Transactions are opened by hand, so that a read is one round trip.
         self._engine = create_engine(
             self.backend.dialect,
@@ -72,8 +76,11 @@ class Database:
             self._format_fits = False
             if found is None and self._was_opened:
                 # Starting afresh would call every held name available.
-                raise StoreError("its tables have vanished; restore them, or restart the worker")
-            self.migrate()
+                raise StoreError("its tables have vanished; restore them")
+            if self.migrate() is None:
+                log.warning(
+                    "made an empty store; if there should be one already, check [store] url"
+                )
         self._format_fits = self._was_opened = True
 
     def migrate(self) -> str | None:
@@ -83,26 +90,36 @@ class Database:
             # This connection loses its time limits, so it never returns to the pool.
             self.backend.wait_without_limit(connection)
             connection.detach()
+            connection.exec_driver_sql(self.backend.begin)
             self.backend.lock(connection, _FORMAT_LOCK)
+            if not self._create and migrations.stored_format(connection) is None:
+                raise StoreError(
+                    "it has no tables; check [store] url, or make them with `lgr registry migrate`"
+                )
             return migrations.upgrade(connection)
 
-        return self._run(upgrade, writing=True)
+        return self._run(upgrade)
 
     def close(self) -> None:
         self._engine.dispose()
+        self.backend.close()
 
     def _run(self, work: Callable[[Connection], T], *, writing: bool = False) -> T:
         if time.monotonic() < self._resting_until:
             raise StoreError("no answer in time")
         try:
-            return self._attempt(work, writing, may_repeat=True)
+            with self.backend.in_use(writing=writing):
+                return self._attempt(work, writing, may_repeat=True)
         except exc.TimeoutError:
             raise StoreError("all connections are busy") from None
-        except exc.DBAPIError as error:
-            if self._is_hang(error):
+        except (exc.DBAPIError, self.backend.error) as error:
+            cause = error.orig or error if isinstance(error, exc.DBAPIError) else error
+            if self.backend.is_hang(cause):
                 self._resting_until = time.monotonic() + self._rest_seconds
+            # A restore may have brought an older format.
+            self._format_fits = False
             # Further lines may quote rows, and so holders.
-            raise StoreError(str(error.orig).partition("\n")[0]) from None
+            raise StoreError(str(cause).partition("\n")[0]) from None
 
     def _attempt(self, work: Callable[[Connection], T], writing: bool, *, may_repeat: bool) -> T:
         with self._engine.connect() as connection:
@@ -125,7 +142,7 @@ class Database:
 
 def _choose_backend(settings: StoreSettings) -> Backend:
     if settings.sqlite_path is not None:
-        return SQLite(settings.sqlite_path, settings.timeout_seconds)
+        return SQLite(settings.sqlite_path, settings.timeout_seconds, create=settings.create)
     try:
         from worker.registry.store.postgres import PostgreSQL
     except ImportError:

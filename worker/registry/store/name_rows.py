@@ -2,7 +2,8 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import groupby
-from typing import NamedTuple
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 import msgspec
 from sqlalchemy import BigInteger, Connection, Integer, and_, bindparam, func, select, tuple_
@@ -11,21 +12,25 @@ from worker.registry.policy.facts import Change
 from worker.registry.policy.names import HoldOp, Name
 from worker.registry.store.backend import Backend
 from worker.registry.store.schema import keys, names, zones
+from worker.registry.store.trust import Memory, Sighting, Trust
 from worker.registry.store.zone_rows import StoredMap, ZoneState
 
 _COLUMNS = Name.__struct_fields__[1:]  # A row has its zone's id, and a `Name` its name.
 _FIELDS = [names.c[field] for field in _COLUMNS]
 _ZONE = bindparam("zone_id", type_=Integer)
 _MAP = bindparam("map_id", type_=Integer)
+_DIGEST = len(Sighting._fields)  # In a row that `find` gets, these two follow the sighting.
+_ID = _DIGEST + 1
 
 
 class Found(NamedTuple):
-    """The names with some keys, and the zone's stamp at that same instant."""
+    """The names with some keys, and the store and the zone at that same instant."""
 
-    stamp: int | None
-    now: float
+    sighting: Sighting
     names: list[tuple[int, Name]]
     """Oldest first, each with its key's digest."""
+    is_whole: bool
+    """False if there may be more than the query was to bring."""
 
 
 class HoldCount(NamedTuple):
@@ -37,12 +42,14 @@ class HoldCount(NamedTuple):
 class NameRows:
     """Builds its statements once: that costs more than running them."""
 
-    def __init__(self, backend: Backend) -> None:
+    def __init__(self, backend: Backend, trust: Trust) -> None:
         self._backend = backend
+        self._trust = trust
         joined, digest, found = backend.join_names(zones)
         fields = [found.c[field] for field in ("id", *_COLUMNS)]
-        query = select(zones.c.stamp, backend.now, digest, *fields).select_from(joined)
+        query = select(*trust.columns, digest, *fields).select_from(joined)
         self._find = query.where(zones.c.id == _ZONE)
+        self._find_some = self._find.limit(bindparam("most", type_=Integer))
         given = backend.records(*_FIELDS)
         self._insert = names.insert().from_select([names.c.zone, *_FIELDS], select(_ZONE, *given.c))
         given = backend.records(names.c.label, keys.c.digest)
@@ -61,15 +68,34 @@ class NameRows:
             keys.c.name == select(names.c.id).where(this_name).scalar_subquery(),
         )
 
-    def find(self, connection: Connection, zone: ZoneState, digests: Collection[int]) -> Found:
+    def find(
+        self,
+        connection: Connection,
+        zone: ZoneState,
+        digests: Collection[int],
+        memory: Memory,
+        most: int | None = None,
+    ) -> Found | None:
+        """None if the zone has gone."""
         listed = self._backend.numbers(digests)
-        parameters = {"zone_id": zone.id, "map_id": zone.live.id, "digests": listed}
-        rows = connection.execute(self._find, parameters).all()
+        parameters = {"zone_id": zone.id, "map_id": zone.live.id, "digests": listed, "most": most}
+        query = self._find if most is None else self._find_some
+        rows: Sequence[Any] = connection.execute(
+            query, parameters | self._trust.parameters(memory)
+        ).all()
         if not rows:
-            return Found(None, 0.0, [])
-        held = sorted((row for row in rows if row[3] is not None), key=lambda row: row[3])
-        found = [(row[2], Name(zone.name, *row[4:])) for row in held]
-        return Found(rows[0][0], rows[0][1], found)
+            return None
+        held = sorted((row for row in rows if row[_ID] is not None), key=itemgetter(_ID))
+        found = [(row[_DIGEST], Name(zone.name, *row[_ID + 1 :])) for row in held]
+        return Found(Sighting(*rows[0][:_DIGEST]), found, is_whole=len(rows) != most)
+
+    def with_labels(
+        self, connection: Connection, zone: ZoneState, labels: Collection[str]
+    ) -> list[tuple[int, Name]]:
+        """The names that are these very labels, each with its key's digest."""
+        query = select(*_FIELDS).where(names.c.zone == zone.id, names.c.label.in_(list(labels)))
+        found = [Name(zone.name, *row) for row in connection.execute(query)]
+        return [(zone.live.keys.digest(name.label), name) for name in found]
 
     def save(
         self,

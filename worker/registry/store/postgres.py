@@ -1,9 +1,10 @@
 """PostgreSQL: writers lock only the key that they change."""
 
+import logging
 import math
 import zlib
 from collections.abc import Collection
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import Any, cast
 
 import psycopg
@@ -19,6 +20,7 @@ from sqlalchemy import (
     Integer,
     Table,
     Text,
+    any_,
     bindparam,
     column,
     func,
@@ -32,6 +34,8 @@ from sqlalchemy.dialects import postgresql
 from worker.registry.store.schema import keys, names
 from worker.settings import SettingsError
 
+log = logging.getLogger(__name__)
+
 # The server gives up first, so that a slow answer is not taken for a hang.
 _SILENCE_MARGIN_SECONDS = 0.5
 # A frozen worker loses its locks after this many timeouts.
@@ -44,6 +48,24 @@ _SESSION = """
     SET enable_seqscan = off; SET enable_hashjoin = off; SET enable_mergejoin = off;
     SET enable_sort = off; SET jit = off; SET plan_cache_mode = force_generic_plan
 """
+# RESET ALL brings back the limits of the role, the database and the server.
+_NO_LIMITS = """
+    RESET ALL; SET statement_timeout = 0; SET lock_timeout = 0;
+    SET idle_in_transaction_session_timeout = 0;
+    SELECT set_config(name, '0', false) FROM pg_settings WHERE name = 'transaction_timeout'
+"""
+# Whatever the server's defaults: a statement must see what the lock's last holder wrote, and a
+# commit must outlast a crash. Asking each time follows a reload of the server's settings.
+_BEGIN = """
+    BEGIN ISOLATION LEVEL READ COMMITTED;
+    SELECT set_config('synchronous_commit', 'on', true)
+    WHERE current_setting('synchronous_commit') = 'off'
+"""
+# A restore makes new tables, or at least new rows. A restart or a failover keeps these numbers.
+_INSTANCE = """
+    concat_ws(' ', 'lgr_names'::regclass::oid, 'lgr_keys'::regclass::oid,
+        (SELECT xmin FROM lgr_format LIMIT 1))
+"""
 
 _LOCK_ALL = text("SELECT pg_advisory_xact_lock(:space, :scope)")
 _LOCK_PART = text(
@@ -54,6 +76,10 @@ _LOCK_SPACE = 0x6C6772  # "lgr"
 
 class _SilenceError(psycopg.OperationalError):
     """The server did not answer in time."""
+
+
+class _UnfinishedError(psycopg.OperationalError):
+    """The server took a cancel, so it can still answer other requests."""
 
 
 class _Connection(psycopg.Connection[Any]):
@@ -68,14 +94,24 @@ class _Connection(psycopg.Connection[Any]):
         except psycopg.OperationalError:
             if self.pgconn.transaction_status != psycopg.pq.TransactionStatus.ACTIVE:
                 raise
-            self.pgconn.finish()
-            raise _SilenceError("no answer in time") from None
+        # A commit that waits for a synchronous standby obeys no timeout, and does not notice that
+        # its client has gone. Only a cancel frees its place on the server.
+        answers = False
+        with suppress(psycopg.Error):
+            self.cancel_safe(timeout=_SILENCE_MARGIN_SECONDS)
+            answers = True
+        self.pgconn.finish()
+        if answers:
+            raise _UnfinishedError("no answer in time; a synchronous standby may be down")
+        raise _SilenceError("no answer in time")
 
 
 class PostgreSQL:
     dialect = "postgresql+psycopg://"
-    # Whatever the server's default: a statement must see what the lock's last holder wrote.
-    begin = "BEGIN ISOLATION LEVEL READ COMMITTED"
+    begin = _BEGIN
+    error: type[Exception] = psycopg.Error
+    standby: ColumnElement[bool] = literal_column("pg_is_in_recovery()")
+    instance: ColumnElement[Any] = literal_column(_INSTANCE)
     now: ColumnElement[float] = literal_column("date_part('epoch', statement_timestamp())", Double)
 
     def __init__(self, url: str, timeout: float) -> None:
@@ -87,6 +123,7 @@ class PostgreSQL:
         defaults = {"application_name": "lgr-worker", "connect_timeout": math.ceil(timeout)}
         self._parameters: dict[str, Any] = defaults | given | {"client_encoding": "utf8"}
         self._timeout = timeout
+        self._fsync = "on"
 
     def connect(self) -> psycopg.Connection[Any]:
         connection = _Connection.connect(autocommit=True, **self._parameters)
@@ -97,10 +134,20 @@ class PostgreSQL:
             if encoding not in ("UTF8", "SQL_ASCII"):
                 raise psycopg.DataError(f"the database's encoding is {encoding}, and must be UTF8")
             connection.execute(_SESSION.format(timeout=limit, idle=limit * _IDLE_TIMEOUTS))
+            ((fsync,),) = connection.execute("SHOW fsync")
         except psycopg.Error:
             connection.close()
             raise
+        if fsync == "off" != self._fsync:
+            log.warning("PostgreSQL has fsync = off: a crash of its machine can lose held names")
+        self._fsync = fsync
         return connection
+
+    def close(self) -> None:
+        """The pool has all the connections."""
+
+    def in_use(self, *, writing: bool) -> AbstractContextManager[None]:
+        return nullcontext()
 
     def turn(self, *, in_series: bool) -> AbstractContextManager[None]:
         return nullcontext()
@@ -110,7 +157,13 @@ class PostgreSQL:
 
     def wait_without_limit(self, connection: Connection) -> None:
         cast(_Connection, connection.connection.dbapi_connection).patience = None
-        connection.exec_driver_sql("RESET ALL")
+        connection.exec_driver_sql(_NO_LIMITS)
+
+    def note_serial(self, connection: Connection, serial: int) -> None:
+        """The log is enough."""
+
+    def damage(self, connection: Connection) -> str | None:
+        return None
 
     def lock(self, connection: Connection, scope: str, part: int | None = None) -> None:
         whole = {"space": _LOCK_SPACE, "scope": zlib.crc32(scope.encode()) >> 1}
@@ -123,8 +176,7 @@ class PostgreSQL:
         # OFFSET 0 pins one look-up for each digest. With `= ANY` and statistics from before a
         # rebuild or an import, the planner reads all of the map's keys instead.
         fence = literal_column("0", Integer)
-        digests = bindparam("digests", type_=Text).cast(postgresql.ARRAY(BigInteger))
-        listed = func.unnest(digests).table_valued("value").render_derived("listed")
+        listed = func.unnest(_array("digests")).table_valued("value").render_derived("listed")
         wanted = (keys.c.key_map == bindparam("map_id")) & (keys.c.digest == listed.c.value)
         key = select(keys).where(wanted).correlate(listed).offset(fence).lateral("key")
         name = select(names).where(names.c.id == key.c.name).offset(fence).lateral("name")
@@ -136,6 +188,9 @@ class PostgreSQL:
         # Several times as fast as the driver's adapter for lists.
         return "{" + ",".join(map(str, values)) + "}"
 
+    def is_among(self, column: Column[int], parameter: str) -> ColumnElement[bool]:
+        return column == any_(_array(parameter))
+
     def records(self, *columns: Column[Any]) -> FromClause:
         listed = func.json_to_recordset(bindparam("records", type_=Text).cast(postgresql.JSON))
         fields = [column(each.name, each.type) for each in columns]
@@ -143,3 +198,7 @@ class PostgreSQL:
 
     def insert_new(self, table: Table) -> Insert:
         return postgresql.insert(table).on_conflict_do_nothing()
+
+
+def _array(parameter: str) -> ColumnElement[Any]:
+    return bindparam(parameter, type_=Text).cast(postgresql.ARRAY(BigInteger))

@@ -40,6 +40,9 @@ zones = Table(
     Column("key_map", Integer, nullable=False),
     Column("next_key_map", Integer),
     Column("rebuilt_to", _LABEL),  # every name up to this label has its key in the next map
+    Column("doubt", Text),  # why no request is answered, until an operator vouches for the zone
+    Column("doubted_at", Double),  # writes up to this time may be lost
+    Column("vouched_at", Double),  # no write before this time is missing
     UniqueConstraint("name", name="lgr_zones_name"),
     sqlite_autoincrement=True,
 )
@@ -111,4 +114,8 @@ replies = Table(
     Column("reply", LargeBinary, nullable=False),  # JSON
     Column("made_at", Double, nullable=False),
     Index("lgr_replies_age", "made_at"),
+)
+
+commits = Table(
+    "lgr_commits", metadata, Column("id", _ROW_ID, primary_key=True, autoincrement=False)
 )

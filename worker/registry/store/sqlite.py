@@ -5,7 +5,7 @@ import sqlite3
 import threading
 import time
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from sqlalchemy import (
     Double,
     FromClause,
     Insert,
+    Integer,
     Table,
     bindparam,
     func,
@@ -24,48 +25,35 @@ from sqlalchemy import (
 )
 
 from worker.registry.store.schema import keys, names
+from worker.registry.store.sqlite_file import SQLiteFile
 
-_RETRY_SECONDS = 0.01
 _GAP_SECONDS = 0.01
-# The cache (in KiB) holds a batch of an import, and the log (in pages) several.
-_SESSION = "PRAGMA synchronous = FULL; PRAGMA cache_size = -6000; PRAGMA wal_autocheckpoint = 10000"
 
 
 class SQLite:
     dialect = "sqlite://"
     begin = "BEGIN IMMEDIATE"
+    error: type[Exception] = sqlite3.Error
     now: ColumnElement[float] = literal_column("(julianday('now') - 2440587.5) * 86400", Double)
+    standby: ColumnElement[bool] = literal_column("0")
 
-    def __init__(self, path: Path, timeout: float) -> None:
-        self._path = path
+    def __init__(self, path: Path, timeout: float, *, create: bool) -> None:
+        self._file = file = SQLiteFile(path, timeout, create=create)
+        self.instance: ColumnElement[Any] = bindparam(
+            "instance", type_=Integer, callable_=lambda: file.replacements
+        )
         self._timeout = timeout
         self._writer = threading.Lock()
         self._series_resumes = 0.0
 
     def connect(self) -> sqlite3.Connection:
-        try:
-            connection = sqlite3.connect(self._path, timeout=self._timeout, check_same_thread=False)
-        except sqlite3.Error as error:
-            raise sqlite3.OperationalError(f"{self._path}: {error}") from None
-        try:
-            self._use_write_ahead_log(connection)
-            connection.executescript(_SESSION)
-        except sqlite3.Error as error:
-            connection.close()
-            raise sqlite3.OperationalError(f"{self._path}: {error}") from None
-        return connection
+        return self._file.connect()
 
-    def _use_write_ahead_log(self, connection: sqlite3.Connection) -> None:
-        # Of processes that switch a new file at once, the losers fail without waiting.
-        deadline = time.monotonic() + self._timeout
-        while True:
-            try:
-                connection.execute("PRAGMA journal_mode = WAL")
-                return
-            except sqlite3.OperationalError as error:
-                if "BUSY" not in error.sqlite_errorname or time.monotonic() > deadline:
-                    raise
-            time.sleep(_RETRY_SECONDS)
+    def close(self) -> None:
+        self._file.close()
+
+    def in_use(self, *, writing: bool) -> AbstractContextManager[None]:
+        return self._file.in_use(writing=writing)
 
     @contextmanager
     def turn(self, *, in_series: bool) -> Iterator[None]:
@@ -87,17 +75,28 @@ class SQLite:
     def wait_without_limit(self, connection: Connection) -> None:
         """Only the wait for another writer is limited, and that stays so."""
 
+    def note_serial(self, connection: Connection, serial: int) -> None:
+        """In the file's header, by which `SQLiteFile` tells an old copy from a checkpoint."""
+        connection.exec_driver_sql(f"PRAGMA user_version = {serial % 2**31}")
+
+    def damage(self, connection: Connection) -> str | None:
+        finding = str(connection.exec_driver_sql("PRAGMA integrity_check(1)").scalar())
+        return None if finding == "ok" else finding.splitlines()[-1]
+
     def lock(self, connection: Connection, scope: str, part: int | None = None) -> None:
         """BEGIN IMMEDIATE has locked everything."""
 
     def join_names(self, zone: FromClause) -> tuple[FromClause, ColumnElement[int], FromClause]:
-        listed = func.json_each(bindparam("digests")).table_valued("value")
-        wanted = (keys.c.key_map == bindparam("map_id")) & keys.c.digest.in_(select(listed.c.value))
+        wanted = (keys.c.key_map == bindparam("map_id")) & self.is_among(keys.c.digest, "digests")
         joined = zone.outerjoin(keys, wanted).outerjoin(names, names.c.id == keys.c.name)
         return joined, keys.c.digest, names
 
     def numbers(self, values: Collection[int]) -> object:
         return json.dumps(list(values))
+
+    def is_among(self, column: Column[int], parameter: str) -> ColumnElement[bool]:
+        listed = func.json_each(bindparam(parameter)).table_valued("value")
+        return column.in_(select(listed.c.value))
 
     def records(self, *columns: Column[Any]) -> FromClause:
         listed = func.json_each(bindparam("records")).table_valued("value")

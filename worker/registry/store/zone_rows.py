@@ -92,8 +92,12 @@ class ZoneRows:
     def stamp(self, name: str) -> int | None:
         return self._number(select(zones.c.stamp).where(zones.c.name == name))
 
-    def create(self, name: str, key_map: int) -> int:
-        return self._insert(zones, name=name, stamp=secrets.randbits(63), key_map=key_map)
+    def names(self) -> list[str]:
+        return sorted(self._connection.scalars(select(zones.c.name)))
+
+    def create(self, name: str) -> None:
+        key_map = self.add_map(name, KeyMap({}))
+        self._insert(zones, name=name, stamp=secrets.randbits(63), key_map=key_map)
 
     def update(self, zone: int, **columns: object) -> None:
         """The new stamp tells every worker, on its next query, to read the zone again."""

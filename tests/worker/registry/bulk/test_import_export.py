@@ -61,9 +61,12 @@ def test_names_that_collide_or_are_invalid_are_kept_and_reported(open_desk, lgr,
     assert done.code == 1
     assert notes(done) == [
         ("collides", "cafe"),
+        ("respelled", "thé"),
         ("joined", "the"),
         ("invalid", "💩"),
         ("invalid", "éß"),
+        ("repeated", "café"),
+        ("repeated", "cafe"),
         ("differs", "cafe"),
         ("outside", "other.test"),
         ("unreadable", "two words"),
@@ -161,6 +164,7 @@ def test_a_variant_whose_name_was_cut_from_an_export_stays_held(lone_desk, lgr, 
 
 
 def test_wrong_arguments(lone_desk, lgr, tmp_path):
+    lgr(lone_desk, "migrate")
     for arguments, message in [
         (["import", tmp_path / "absent"], "absent: No such file"),
         (["import", tmp_path], "Is a directory"),

@@ -5,7 +5,6 @@ from contextlib import closing
 from pathlib import Path
 
 import psycopg
-import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
@@ -18,14 +17,18 @@ from worker.registry.store import migrations, schema
 DUMPS = Path(__file__).parent / "first_format"
 
 
-@pytest.fixture
-def first_format(store_url):
+def run_script(store_url, script):
     if store_url.startswith("sqlite"):
         with closing(sqlite3.connect(store_url.removeprefix("sqlite:///"))) as connection:
-            connection.executescript((DUMPS / "sqlite.sql").read_text("utf-8"))
+            connection.executescript(script)
     else:
         with psycopg.connect(store_url) as connection:
-            connection.execute((DUMPS / "postgresql.sql").read_bytes())
+            connection.execute(script.encode())
+
+
+def load_dump(store_url):
+    name = "sqlite.sql" if store_url.startswith("sqlite") else "postgresql.sql"
+    run_script(store_url, (DUMPS / name).read_text("utf-8"))
 
 
 def differences(desk):
@@ -39,8 +42,8 @@ def differences(desk):
         return repository.database.read(compare)
 
 
-@pytest.mark.usefixtures("first_format")
 def test_a_store_of_the_first_format(open_desk, lgr):
+    load_dump(open_desk.url)
     # Today's table has no variants, so all that follows comes from the store.
     desk = open_desk({"latin": latin(base=())})
     for _ in ("during the rebuild", "after it"):
@@ -96,7 +99,7 @@ def test_postgresql_reads_only_the_keys_asked_for_whatever_its_statistics(tmp_pa
 
             def cost(connection):
                 before = connection.exec_driver_sql(rows_read).scalar()
-                repository.names.find(connection, state, digests)
+                repository.names.find(connection, state, digests, repository.trust.memory)
                 return connection.exec_driver_sql(rows_read).scalar() - before
 
             for _ in range(15):

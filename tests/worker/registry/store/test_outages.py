@@ -15,12 +15,6 @@ from worker.settings import SettingsError, load_settings
 IMPATIENT = {"timeout_seconds": 1}
 
 
-@pytest.fixture
-def desks(tmp_path, postgres):
-    with closing(Desks(tmp_path, postgres.new_schema())) as opener:
-        yield opener
-
-
 def answers(desk):
     return desk.check("cafe")["ok"]
 

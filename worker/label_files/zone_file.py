@@ -2,15 +2,14 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from functools import partial
-from pathlib import Path
+from itertools import chain
 
-from lgr_engine.decoding import DecodingError, decode_lines, require_decoded
-from worker.label_files import LabelFileError
-from worker.settings.zones import zone_key
+from lgr_engine.decoding import decode_lines, require_decoded
+from worker.label_files.errors import RowError
+from worker.settings.zones import ascii_name
 
 _LONGEST_LINE = 200_000
-_SAMPLE_BYTES = 65_536
+_UNNAMED = "invalid"  # Stands for a zone that neither the caller nor the file names.
 _TOKEN = re.compile(r';.*|[()]|"(?:\\.|[^"\\])*"|(?:\\.|[^\s;()"\\])+|\S')
 _NEEDS_TOKENS = re.compile(r'[;()"\\]')
 _ESCAPE = re.compile(r"\\([0-9]{3}|.)")
@@ -25,35 +24,31 @@ _TELLTALE = re.compile(
 _NOT_NAMES = {"NSEC3", "RRSIG", "TYPE50", "TYPE46"}
 
 
-class _SyntaxError(Exception):
-    def __init__(self, cause: str, line: int) -> None:
-        super().__init__(cause, line)
-        self.cause = cause
-        self.line = line
-
-
-def looks_like_zone_file(path: Path) -> bool:
-    with path.open("rb") as file:
-        sample = file.read(_SAMPLE_BYTES).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
+def looks_like_zone_file(sample: bytes) -> bool:
+    sample = sample.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
     return _TELLTALE.search(sample.decode(errors="replace")) is not None
 
 
-def read_zone_file(path: Path, zone: str) -> Iterator[tuple[int, str]]:
-    """The full name, with its line, of each label directly below the zone that has any record.
+def read_zone_file(chunks: Iterable[bytes], zone: str | None) -> Iterator[tuple[int, str]]:
+    """Each label directly below the zone that has any record, with its line.
 
-    Names outside the zone come too, for the caller to report. Raises `LabelFileError`.
+    Names outside the zone come too, in full, for the caller to report.
     """
-    try:
-        with path.open("rb") as file:
-            lines = decode_lines(iter(partial(file.read, _SAMPLE_BYTES), b""), _LONGEST_LINE)
-            previous = None
-            for number, owner in _owners(_records(lines), zone):
-                name = _held_name(owner, zone)
-                if name is not None and name != previous:
-                    previous = name
-                    yield number, name
-    except (DecodingError, _SyntaxError) as error:
-        raise LabelFileError(error.cause, str(path), error.line) from None
+    records = _records(decode_lines(chunks, _LONGEST_LINE))
+    owners = _owners(records, _UNNAMED if zone is None else zone)
+    if zone is None and (first := next(owners, None)):
+        _, owner, kind, origin = first
+        is_below_origin = f".{owner}".endswith(f".{origin}")
+        zone = owner if kind == "SOA" else origin if is_below_origin else owner.partition(".")[2]
+        owners = chain([first], owners)
+    previous = None
+    for number, owner, kind, _ in owners:
+        if kind == "SOA" and not f".{zone}".endswith(f".{owner}" if owner else ""):
+            raise RowError(f"this is the zone {owner[:80]!r}, not {zone!r}", number)
+        name = None if kind in _NOT_NAMES else _held_name(owner, zone or "")
+        if name is not None and name != previous:
+            previous = name
+            yield number, name
 
 
 def _held_name(owner: str, zone: str) -> str | None:
@@ -63,7 +58,7 @@ def _held_name(owner: str, zone: str) -> str | None:
     if not owner.endswith(suffix):
         return f"{owner}."
     label = owner.removesuffix(suffix).rpartition(".")[2]
-    return None if label.startswith(("_", "*")) else f"{label}{suffix}."
+    return None if label.startswith(("_", "*")) else label
 
 
 def _records(lines: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
@@ -80,35 +75,34 @@ def _records(lines: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
         if not depth and any(fields):
             yield start, fields
     if depth:
-        raise _SyntaxError("a parenthesis opens here and is never closed", start)
+        raise RowError("a parenthesis opens here and is never closed", start)
 
 
 def _add_tokens(fields: list[str], line: str, depth: int, number: int) -> int:
     for token in _TOKEN.findall(line):
         depth += (token == "(") - (token == ")")
         if depth < 0 or token == '"':
-            raise _SyntaxError(f"{token} has no partner", number)
+            raise RowError(f"{token} has no partner", number)
         if token[0] not in ";()" and len(fields) < 5:  # owner, TTL, class, type, data
             fields.append(token)
     return depth
 
 
-def _owners(records: Iterable[tuple[int, list[str]]], zone: str) -> Iterator[tuple[int, str]]:
-    origin = owner = zone
+def _owners(
+    records: Iterable[tuple[int, list[str]]], origin: str
+) -> Iterator[tuple[int, str, str, str]]:
+    """The line, owner, type and origin of each record."""
+    owner = origin
     for number, (first, *rest) in records:
         require_decoded(first, number)
         if first.upper() == "$ORIGIN" and rest:
             origin = _absolute(require_decoded(rest[0], number), origin)
         elif first.startswith("$") and first.upper() != "$TTL":
             cause = f"{first[:20]} is not supported; write the zone out in full first"
-            raise _SyntaxError(cause, number)
+            raise RowError(cause, number)
         elif not first.startswith("$"):
             owner = _absolute(first, origin) if first else owner
-            kind = _type(rest, number)
-            if kind == "SOA" and not f".{zone}".endswith(f".{owner}" if owner else ""):
-                raise _SyntaxError(f"this is the zone {owner[:80]!r}, not {zone!r}", number)
-            if kind not in _NOT_NAMES:
-                yield number, owner
+            yield number, owner, _type(rest, number), origin
 
 
 def _type(fields: list[str], number: int) -> str:
@@ -117,7 +111,7 @@ def _type(fields: list[str], number: int) -> str:
             if _TYPE.fullmatch(field.upper()):
                 return field.upper()
             break
-    raise _SyntaxError("this is not a record: expected NAME [TTL] [CLASS] TYPE DATA", number)
+    raise RowError("this is not a record: expected NAME [TTL] [CLASS] TYPE DATA", number)
 
 
 def _absolute(name: str, origin: str) -> str:
@@ -126,7 +120,7 @@ def _absolute(name: str, origin: str) -> str:
         return origin
     if "\\" in name:
         name = _ESCAPE.sub(_unescape, name)
-    return zone_key(name if name.endswith(".") else f"{name}.{origin}")
+    return ascii_name(name if name.endswith(".") else f"{name}.{origin}")
 
 
 def _unescape(escape: re.Match[str]) -> str:

@@ -1,0 +1,29 @@
+"""A name as people write it: a label, or the label and then its zone."""
+
+import re
+
+from worker.settings.zones import ascii_name, zone_key
+
+LONGEST_NAME = 255
+_DOT = re.compile("[.。．｡]")  # RFC 3490 3.1
+
+
+def split_name(text: str) -> tuple[str, str | None]:
+    """The first label, and what follows its dot, if it has one."""
+    first, *rest = _DOT.split(text, maxsplit=1)
+    return first, rest[0] if rest else None
+
+
+def label_in(zone: str | None, text: str) -> str | None:
+    """None for a name that is not directly below the zone, which is given as its `zone_key`."""
+    first, rest = split_name(text)
+    if rest is None or rest == zone:
+        return first
+    is_below = len(text) <= LONGEST_NAME and not _DOT.match(rest) and zone_key(rest) == zone
+    return first if is_below else None
+
+
+def have_one_label(one: str, other: str) -> bool:
+    """In whichever spelling, with or without a zone."""
+    one, other = split_name(one)[0][:LONGEST_NAME], split_name(other)[0][:LONGEST_NAME]
+    return one == other or ascii_name(one) == ascii_name(other) or zone_key(one) == zone_key(other)
