@@ -3,7 +3,7 @@ ARG PYTHON_IMAGE=python:3.13-slim
 FROM ${PYTHON_IMAGE} AS build
 RUN python -m venv /opt/lgr
 COPY . /src
-RUN /opt/lgr/bin/pip install --no-cache-dir "/src[postgres]"
+RUN /opt/lgr/bin/pip install --no-cache-dir "/src[postgres,xlsx]"
 
 FROM ${PYTHON_IMAGE}
 RUN groupadd --gid 10001 lgr \

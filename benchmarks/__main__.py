@@ -5,7 +5,7 @@ import sys
 
 failed = [
     name
-    for name in ("engine", "service", "broker", "store")
+    for name in ("engine", "service", "broker", "store", "crowd")
     if subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=False).returncode
 ]
 sys.exit(f"could not finish: {', '.join(failed)}" if failed else 0)

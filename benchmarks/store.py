@@ -48,6 +48,8 @@ class Store(NamedTuple):
     config: Path
     import_seconds: float
     import_megabytes: float
+    command_seconds: float
+    """The import with its start-up."""
 
 
 class Cost(NamedTuple):
@@ -80,7 +82,7 @@ def fill(folder: Path, url: str, names: Iterator[str], count: int) -> Store:
         file.writelines(f"{name},r{n % 50},c{n}\n" for n, name in enumerate(islice(names, count)))
     start_up, _ = run_import(config, empty_export(folder))
     seconds, megabytes = run_import(config, listing)
-    return Store(count, config, max(seconds - start_up, 1e-3), megabytes)
+    return Store(count, config, max(seconds - start_up, 1e-3), megabytes, seconds)
 
 
 def empty_export(folder: Path) -> Path:

@@ -68,9 +68,12 @@ store:
     storageClass: ""
     size: 10Gi
 
-# `lgr registry migrate` before each install and upgrade, for postgresql.
+# `lgr registry migrate`: for postgresql before each install and upgrade, and for sqlite before the
+# worker starts. With it, workers have `[store] create = false`.
 migration:
   enabled: true
+  # Whether a missing store or zone is made. Switch it off once they exist.
+  create: true
   activeDeadlineSeconds: 1800
 
 # Of workers, unless autoscaling decides.

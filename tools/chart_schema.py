@@ -141,7 +141,7 @@ def _sources() -> dict[str, Schema]:
                 size=_text("[0-9.]+[KMGT]i?"),
             ),
         ),
-        "migration": _record(enabled=_SWITCH, activeDeadlineSeconds=_at_least(1)),
+        "migration": _record(enabled=_SWITCH, create=_SWITCH, activeDeadlineSeconds=_at_least(1)),
     }
 
 

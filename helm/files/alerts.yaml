@@ -131,6 +131,14 @@ groups:
           summary: A worker gets no answer from the store.
           runbook_url: docs/runbook.md#lgrstoredown
 
+      - alert: LgrStoreNotTrusted
+        expr: min by (namespace, job, zone) (lgr_store_trusted{job="lgr-worker"}) == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: The store may lack names of the zone {{ $labels.zone }}, which is unavailable.
+          runbook_url: docs/runbook.md#lgrstorenottrusted
+
       - alert: LgrKeyRebuildSlow
         expr: max by (namespace, job, zone) (lgr_store_rebuilding{job="lgr-worker"}) == 1
         for: 1h

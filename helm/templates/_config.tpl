@@ -69,19 +69,21 @@ the file. Each is [Secret, key]. Takes (list $ component).
   {{- $given = pick $given "zones" "broker" "log" "epp" "proxy" -}}
   {{- $_ := set $own "proxy" (dict "listen" (printf "%s:%s" $values.listenHost (include "lgr.eppPort" $))) -}}
 {{- else if eq $component "migration" -}}
-  {{- $given = pick $given "store" -}}
+  {{- $given = pick $given "store" "zones" -}}
 {{- else -}}
-  {{- $given = omit $given "epp" "proxy" -}}
+  {{- $given = omit $given "proxy" -}}
+  {{- $store := dict "create" (and $values.migration.create (not $values.migration.enabled)) -}}
   {{- if eq $values.store.type "sqlite" -}}
-    {{- $_ := set $own "store" (dict "url" "sqlite:////var/lib/lgr/registry.db") -}}
+    {{- $_ := set $store "url" "sqlite:////var/lib/lgr/registry.db" -}}
   {{- end -}}
+  {{- $_ := set $own "store" $store -}}
 {{- end -}}
 {{- range $section, $files := include "lgr.secretFiles" . | fromJson -}}
   {{- range $setting, $_ := $files -}}
     {{- $own = merge $own (dict $section (dict $setting (printf "/etc/lgr/secrets/%s/%s" $section $setting))) -}}
   {{- end -}}
 {{- end -}}
-{{- range $section, $settings := merge $given $own -}}
+{{- range $section, $settings := mergeOverwrite $own $given -}}
   {{- if eq $section "zones" -}}
     {{- range $zone, $policy := $settings -}}
       {{- include "lgr.tomlSection" (list (printf "zones.%s" (toJson $zone)) $policy) -}}

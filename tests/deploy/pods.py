@@ -22,6 +22,7 @@ class Pod:
         self._root = folder / component
         self._generations = itertools.count()
         self._container = spec["containers"][0]
+        self._init_containers = spec.get("initContainers", [])
         volumes = {volume["name"]: volume for volume in spec["volumes"]}
         self._mounts = {
             mount["mountPath"]: volumes[mount["name"]] for mount in self._container["volumeMounts"]
@@ -62,11 +63,21 @@ class Pod:
             self.config, {"LGR_PROXY_LISTEN": "127.0.0.1:0"} if kind is ProxyProcess else {}
         )
 
+    def initialise(self):
+        """Run the init containers, which find the volumes where the main one does."""
+        for container in self._init_containers:
+            assert all(m in self._container["volumeMounts"] for m in container["volumeMounts"])
+            done = self._run(container)
+            assert done.returncode == 0, done.stderr
+
     def run(self, urls=None):
         """Run it to its end. `urls` has the stand-in on loopback of each URL in the arguments."""
-        command = self._container.get("command")
+        return self._run(self._container, urls)
+
+    def _run(self, container, urls=None):
+        command = container.get("command")
         assert command is None or command[0] == "python"
-        arguments = [urls[each] if "://" in each else each for each in self.arguments]
+        arguments = [urls[a] if "://" in a else self._moved(a) for a in container["args"]]
         return subprocess.run(
             ([sys.executable, *command[1:]] if command else LGR) + arguments,
             cwd=ROOT,

@@ -53,6 +53,7 @@ WORKER = {
     'lgr_table_in_force{table="retired"}': flat(0),
     'lgr_labels_total{table="de",disposition="valid"}': rising(1000),
     "lgr_store_up": flat(1),
+    'lgr_store_trusted{zone="example"}': blip(1, 0),
     'lgr_store_rebuilding{zone="example"}': blip(0, 1, minutes=30),
     'lgr_store_oldest_hold_seconds{zone="example",op="register"}': flat(2),
     'lgr_store_oldest_hold_seconds{zone="example",op="transfer"}': flat(5 * 86_400),
@@ -104,6 +105,7 @@ CASES = [
     ("LgrTableVersionSkew", {"a": {OLD_VERSION: None}}),
     ("LgrTableNotInForce", {"a": {'lgr_table_in_force{table="de"}': flat(0)}}),
     ("LgrStoreDown", {"a": {"lgr_store_up": flat(0)}}),
+    ("LgrStoreNotTrusted", {"a": {'lgr_store_trusted{zone="example"}': flat(0)}}),
     ("LgrKeyRebuildSlow", {"a": {'lgr_store_rebuilding{zone="example"}': flat(1)}}),
     (
         "LgrHoldsUnsettled",

@@ -114,5 +114,6 @@ def test_the_build_is_given_what_the_package_is_made_of_and_no_more():
     patterns = (ROOT / ".dockerignore").read_text().splitlines()
     assert "*" in patterns
     assert {line[1:] for line in patterns if line.startswith("!")} == needed
-    (extra,) = re.findall(r'"/src\[(\w+)\]"', DOCKERFILE)
-    assert "psycopg" in project["project"]["optional-dependencies"][extra][0]
+    (extras,) = re.findall(r'"/src\[([\w,]+)\]"', DOCKERFILE)
+    for_users = project["project"]["optional-dependencies"].keys() - {"dev", "bench"}
+    assert set(extras.split(",")) == for_users

@@ -40,6 +40,22 @@ def test_by_default_it_has_the_example_tables_and_sqlite_on_the_claim(pod):
     assert worker.settings.broker.url.reveal() == "amqps://lgr@broker.example"
 
 
+@pytest.mark.parametrize(
+    ("values", "create"),
+    [
+        ({}, False),
+        (POSTGRES, False),
+        ({"config": {"store": {"batch_size": 10}}}, False),
+        ({"config": {"store": {"create": True}}}, True),
+        ({"migration": {"enabled": False}}, True),
+        ({"migration": {"enabled": False, "create": False}}, False),
+        ({"migration": {"enabled": False}, "config": {"store": {"create": False}}}, False),
+    ],
+)
+def test_a_worker_makes_no_store_where_the_migration_does(pod, values, create):
+    assert pod("worker", ZONES, values).settings.store.create is create
+
+
 def test_the_settings_in_the_values_are_the_defaults_of_the_worker():
     for name, settings in yaml.safe_load((CHART / "values.yaml").read_text())["config"].items():
         fields = msgspec.structs.fields(section_types()[name])

@@ -6,7 +6,7 @@ import pytest
 
 from tests.deploy.chart import BROKER_TLS, POSTGRES, PROXY, Release
 from tests.deploy.pods import Pod, address, tls_secret
-from tests.support import free_port
+from tests.support import free_port, run_lgr
 from tests.support.epp_frames import check, create, login
 from tests.support.epp_proxy import BareClient, Certificates
 from tests.support.epp_registry import RegistryServer
@@ -51,7 +51,7 @@ def test_the_hook_the_worker_the_proxy_and_the_chart_test(tmp_path, rabbitmq, po
         release = Release(POSTGRES, BROKER_TLS, PROXY, tables, {"config": {"proxy": behind}})
         pods = {name: Pod(release, name, tmp_path, existing) for name in release.pods}
         migration = pods["migration"].run()
-        assert (migration.returncode, migration.stderr) == (0, "")
+        assert migration.returncode == 0, migration.stderr
         assert "was empty" in migration.stdout
 
         with pods["worker"].start() as worker, pods["epp-proxy"].start() as proxy:
@@ -107,3 +107,20 @@ def test_a_changed_config_map_reloads_and_the_chart_test_sees_faults(tmp_path, r
         worker.until(lambda: worker.metric("lgr_table_broken"))
         assert "table latin: " in failure(address(worker))
     assert "/readyz: " in failure(f"127.0.0.1:{free_port()}")
+
+
+@pytest.mark.parametrize("create", [True, False])
+def test_only_the_migration_makes_a_store(tmp_path, postgres, tables, create):
+    existing = {
+        "lgr-broker": {"url": "amqp://127.0.0.1:1"},
+        "database": {"url": postgres.new_schema()},
+        "tables": {"latin.xml": LOOKALIKES},
+    }
+    values = {"migration": {"create": create}}
+    hook = Pod(Release(POSTGRES, tables, values), "migration", tmp_path, existing)
+    assert hook.run().returncode == (0 if create else 2)
+    worker = Pod(Release(tables, values), "worker", tmp_path, existing)
+    worker.initialise()
+    for pod in (hook, worker):
+        status = run_lgr("registry", "status", "--config", pod.config)
+        assert status.stdout.startswith("example: 0 names") == create

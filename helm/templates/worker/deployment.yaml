@@ -1,5 +1,6 @@
 {{- $worker := list . "worker" -}}
 {{- $sqlite := eq .Values.store.type "sqlite" -}}
+{{- $makesStore := and $sqlite .Values.migration.enabled .Values.migration.create -}}
 {{- $tables := include "lgr.tablesVolume" . -}}
 apiVersion: apps/v1
 kind: Deployment
@@ -30,9 +31,20 @@ spec:
       affinity:
         {{- toYaml . | nindent 8 }}
       {{- end }}
-      {{- with .Values.initContainers }}
+      {{- if or $makesStore .Values.initContainers }}
       initContainers:
+        {{- with .Values.initContainers }}
         {{- toYaml . | nindent 8 }}
+        {{- end }}
+        {{- if $makesStore }}
+        # A hook could not mount the claim while the old pod has it.
+        - name: lgr-migration
+          args: [registry, migrate, --config, /etc/lgr/config/worker.toml]
+          {{- include "lgr.container" (list . .Values.resources) | nindent 10 }}
+          volumeMounts:
+            {{- include "lgr.volumeMounts" . | nindent 12 }}
+            - {name: store, mountPath: /var/lib/lgr}
+        {{- end }}
       {{- end }}
       containers:
         - name: worker

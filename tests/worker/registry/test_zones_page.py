@@ -26,7 +26,8 @@ def example(tmp_path, monkeypatch):
         yield desk
 
 
-def test_the_requests(example):
+def test_the_requests(example, lgr):
+    lgr(example, "migrate")
     lines = blocks(PAGE, "json")[0].splitlines()
     _, check, activation = (json.loads(example.service.handle(line.encode())) for line in lines)
     assert check["results"][0]["available"] is False
@@ -38,5 +39,5 @@ def test_the_commands(example, lgr, write):
     write(listing[-1], listing[1].replace("\\n", "\n"))
     results = [lgr(example, *command[2:]) for command in commands]
     assert [done.code for done in results] == [0] * len(commands)
-    assert results[0].out == "line 4: collides сор: with cop\n"
+    assert results[1].out == "line 4: collides сор: with cop\n"
     assert "3 names" in results[-1].out
