@@ -172,8 +172,10 @@ def _warn_of_holders(names: NameList, options: ReadOptions) -> bool:
     identity = names.identity
     if not identity or not names.without_identity or options.columns.get(identity) == "":
         return False
-    effect = "so their holders cannot have their variants until an import or a sync gives one"
-    _tell(f"warning: {names.without_identity:,} names are listed with no {identity}, {effect}")
+    _tell(
+        f"warning: the list gives no {identity} for {names.without_identity:,} of {names.names:,} "
+        "names; where the store has none either, nobody can have their variants"
+    )
     if lacks_column := bool(names.file.header) and identity not in names.file.columns:
         _tell(
             f"{names.file.name} has no column for the {identity}, which the zone's policy needs; "

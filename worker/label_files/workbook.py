@@ -16,6 +16,8 @@ from worker.label_files.rows import MAX_LINE_LENGTH, Line
 MAX_BYTES = 512 << 20
 """Of a workbook, packed or unpacked."""
 _MAX_ROWS = 1_048_576  # Excel's own
+# A row must stay one line. A vertical tab is as much a space, and as little a part of a name.
+_LINE_BREAKS = str.maketrans("\r\n", "\v\v")
 
 
 def workbook_lines(chunks: Iterable[bytes], sheet: str | None) -> Iterator[Line]:
@@ -90,7 +92,7 @@ def _has_values(sheet: Any) -> bool:
 def _text(value: object) -> str:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    return "" if value is None else str(value)
+    return "" if value is None else str(value).translate(_LINE_BREAKS)
 
 
 def _as_csv(cells: list[str], number: int) -> str:

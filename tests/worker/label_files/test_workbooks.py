@@ -43,6 +43,11 @@ def test_rows_keep_their_numbers_and_their_text(tmp_path):
     assert read(tmp_path, understated) == expected
 
 
+def test_line_breaks_in_cells(tmp_path):
+    rows = [["Domain\nName", "note", "registrar"], ["a\n", "two\nlines", "one"], ["b\nc"]]
+    assert read(tmp_path, xlsx(names=rows)) == [(2, "a", "one"), (3, "b\vc", "")]
+
+
 def test_one_column(tmp_path):
     assert read(tmp_path, xlsx(names=[["label"], ["a"]])) == [(2, "a", "")]
     assert read(tmp_path, xlsx(names=[["a"], [None], ["b"]])) == [(1, "a", ""), (3, "b", "")]

@@ -80,7 +80,7 @@ def test_a_null_is_nobody(desk, lgr, write, null):
     rows = f"domain,registrar,registrant,table\ncafé,one,{null},{null}\ncafe,one,{null},\n"
     done = lgr(desk, "import", write("names.csv", rows + f"thé,one,{null},\n"), "--json")
     assert (done.code, notes(done)) == (0, [("collides", "cafe")])
-    assert "3 names are listed with no registrant" in done.err
+    assert "no registrant for 3 of 3" in done.err
     assert not desk.available("the", registrar="one", registrant=null)
 
 
