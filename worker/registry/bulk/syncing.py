@@ -12,7 +12,7 @@ from worker.registry.batch import Batch
 from worker.registry.bulk.importing import import_names, note_repeat
 from worker.registry.bulk.report import Note, Report
 from worker.registry.bulk.scratch import batches, scratch_database
-from worker.registry.policy.list_entry import Entry
+from worker.registry.policy.list_entry import Entry, stated
 from worker.registry.policy.names import Name, deciding_identity
 from worker.registry.policy.syncing import RegistryList, decide, differs
 from worker.registry.repository import Repository
@@ -129,8 +129,8 @@ class _Plan:
 
     def _left_open(self, name: Name, entry: Entry, listed: RegistryList) -> str | None:
         """A lost transfer would let the former holder have the name's variants."""
-        identity = self._identity
-        if identity and getattr(name, identity) and not getattr(entry.holder, identity):
+        identity, known = self._identity, stated(name.holder)
+        if identity and getattr(known, identity) and not getattr(entry.holder, identity):
             return f"the list gives no {identity} for {name.label!r}; take one with the holders"
         if listed.is_newer(name) and (not name.exists or entry.holder_of(name) != name.holder):
             return f"{name.label!r} differs, and was left alone as newer; give --grace 0"
