@@ -47,10 +47,12 @@ class Facts(Struct, frozen=True, gc=False):
         return [name for name in self.names.values() if name.package == package]
 
     def collisions(self, name: Name) -> Iterator[Name]:
-        """The names of other packages that this one collides with."""
+        """The names of other packages that this one collides with, under the tables of either."""
+        collide, has_old_tables = self.tables.collide, name.table_set != self.tables.sets.current
         for other in self.names.values():
-            is_apart = other.package != name.package and other.id != name.id
-            if is_apart and self.tables.collide(other, name.label):
+            if other.package == name.package or other.id == name.id:
+                continue
+            if collide(other, name.label) or (has_old_tables and collide(name, other.label)):
                 yield other
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from msgspec import structs
 
 from lgr_client.errors import RequestError
-from lgr_client.messages.envelope import quoted
+from lgr_client.messages.envelope import ErrorCode, quoted
 from lgr_client.messages.packages import ActivateRequest, RegisterRequest
 from lgr_engine import Reason
 from lgr_engine.errors import BudgetExceededError
@@ -66,7 +66,11 @@ def activate(names: WorkingCopy, request: ActivateRequest) -> str:
     if original is None:
         raise RequestError("not_found", f"no package reserves {quoted(label)}")
     parent = next(n for n in (original, *facts.package(original.package)) if n.is_registered)
-    _add(names, structs.replace(original.variant(facts.id), parent=parent.label))
+    variant = structs.replace(original.variant(facts.id), parent=parent.label)
+    # It has its package's tables, which may link it to a name that came under later ones.
+    if any(facts.collisions(variant)):
+        raise _refused("blocked_variant", label)
+    _add(names, variant)
     return original.package
 
 
@@ -83,8 +87,12 @@ def _require_available(facts: Facts, holder: Holder) -> Name | None:
     """Returns the name whose variant the label is, if there is one."""
     answer = availability(facts, holder)
     if answer.refusal:
-        raise RequestError(answer.refusal, f"{quoted(facts.label)} {_REFUSALS[answer.refusal]}")
+        raise _refused(answer.refusal, facts.label)
     return answer.original
+
+
+def _refused(code: ErrorCode, label: str) -> RequestError:
+    return RequestError(code, f"{quoted(label)} {_REFUSALS[code]}")
 
 
 def _add(names: WorkingCopy, name: Name) -> None:

@@ -127,3 +127,18 @@ def test_a_lost_table_source_fails_closed(open_desk):
     later = open_desk({"latin": BARE})
     assert later.check("cafe")["error"]["code"] == "unavailable"
     assert later.do("delete", "café")["deleted"]
+
+
+def test_a_variant_is_not_activated_beside_a_name_that_its_own_tables_link(desk):
+    # ä and ç meet only in ü.
+    pairs = both_ways("ä", "ü", "allocatable"), both_ways("ç", "ü", "activated", "allocatable")
+    change_table(desk, latin(*pairs))
+    desk.do("register", "äe", **BOB)
+    desk.do("register", "çe", **ALICE)
+    assert desk.do("register", "çé", **ALICE)["active"] == ["çe", "çé"]
+    desk.do("delete", "äe")
+    change_table(desk, latin(base=()))
+    desk.do("register", "äe", **BOB)
+    assert desk.refusal("activate", "üe", **ALICE) == "blocked_variant"
+    desk.do("delete", "çe", scope="name")
+    assert "üe" not in desk.do("register", "çe", **ALICE)["active"]
