@@ -14,6 +14,7 @@ from worker.cli.file_options import (
     FileOption,
     FormatOption,
     LabelColumn,
+    NamesArgument,
     SheetOption,
     as_asked,
     bare_label,
@@ -34,14 +35,7 @@ Asker: TypeAlias = Callable[[CheckRequest], Reply]
 
 @app.command()
 def check(
-    labels: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="LABEL",
-            help="U-labels or A-labels; with --zone, also full names.",
-            show_default=False,
-        ),
-    ] = None,
+    labels: NamesArgument = None,
     table: TablesOption = None,
     zone: Annotated[
         str | None, typer.Option("--zone", "-z", help="Also say whether each is free in this zone.")

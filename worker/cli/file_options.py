@@ -15,6 +15,14 @@ from worker.settings.zones import zone_key
 
 FILE_HELP = "A list, CSV, .xlsx or DNS zone file; - is standard input."
 
+NamesArgument: TypeAlias = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="LABEL",
+        help="U-labels or A-labels; with --zone, also full names.",
+        show_default=False,
+    ),
+]
 FileArgument: TypeAlias = Annotated[str, typer.Argument(metavar="FILE", help=FILE_HELP)]
 FileOption: TypeAlias = Annotated[
     str | None, typer.Option("--file", "-f", metavar="FILE", help=FILE_HELP)

@@ -15,6 +15,7 @@ from worker.cli.file_options import (
     FileOption,
     FormatOption,
     LabelColumn,
+    NamesArgument,
     SheetOption,
     as_asked,
     bare_label,
@@ -30,14 +31,7 @@ app = typer.Typer(add_completion=False)
 
 @app.command()
 def variants(
-    labels: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="LABEL",
-            help="U-labels or A-labels; with --zone, also full names.",
-            show_default=False,
-        ),
-    ] = None,
+    labels: NamesArgument = None,
     table: TablesOption = None,
     zone: Annotated[
         str | None,
