@@ -117,7 +117,10 @@ def _parameters(function):
 def commands(command=None, path="lgr"):
     command = command or typer.main.get_command(app)
     arguments = [each for each in command.params if each.param_type_name == "argument"]
-    yield path, [f"needs({sum(each.required for each in command.params)})"]
+    needed = sum(each.required for each in command.params)
+    optional = sum(not each.required for each in arguments)
+    # An argument may become optional, but not the reverse.
+    yield path, [f"needs({count})" for count in range(needed, needed + optional + 1)]
     for each in command.params:
         names = [f"argument{arguments.index(each)}"] if each in arguments else each.opts
         facts = [*names[1:], *each.secondary_opts, f"default={literal(each.default)}"]

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from tests.worker.registry.desk import query, repository_of
 from tests.worker.registry.policy.memory import as_json, request
-from tests.worker.registry.test_random_histories import LABELS, OPS, TABLE, random_fields
+from tests.worker.registry.test_random_histories import LABELS, TABLES, random_request, stored
 from worker.registry.policy import ops
 
 NAMES = (
@@ -15,12 +15,12 @@ NAMES = (
 
 
 def test_they_end_as_if_they_had_come_one_by_one(open_desk, tmp_path):
-    together, chance = open_desk({"latin": TABLE}), random.Random(3743)
-    apart = open_desk({"latin": TABLE}, url=f"sqlite:///{tmp_path}/apart.db")
+    together, chance = open_desk({"latin": TABLES[0]}), random.Random(3743)
+    apart = open_desk({"latin": TABLES[0]}, url=f"sqlite:///{tmp_path}/apart.db")
     with repository_of(together) as (repository, zone):
         for _ in range(12):
-            steps = [(chance.choice(OPS), chance.choice(LABELS)) for _ in range(25)]
-            steps = [(op, label, random_fields(chance, op)) for op, label in steps]
+            rows = stored(repository)
+            steps = [random_request(chance, rows) for _ in range(25)]
 
             def work(batch, _, steps=steps):
                 return [

@@ -30,6 +30,10 @@ STEPS = 1500
 NAMES = "SELECT label, package, registrar, registrant, parent, state, hold FROM lgr_names"
 
 
+def stored(repository):
+    return repository.database.read(lambda each: each.exec_driver_sql(NAMES).all())
+
+
 @cache
 def collide(table, one, other):
     return COMPILED[table].collides(one, other)
@@ -114,7 +118,7 @@ def test_packages_stay_whole_and_apart(open_desk, policy, identity):
             refusal = desk.refusal(op, label, **fields)
             assert refusal not in ("internal", "unavailable")
             assert op != "register" or offered == (refusal is None)
-            rows = repository.database.read(lambda each: each.exec_driver_sql(NAMES).all())
+            rows = stored(repository)
             assert refusal is None or set(rows) == set(model.rows)
             model.step(rows)
             done[op] += refusal is None

@@ -71,10 +71,11 @@ class Database:
 
     def check_format(self) -> None:
         """Make or upgrade the schema if need be. Refuse one that is newer, or has vanished."""
+        was_opened = self._was_opened  # First, as another thread may be making the schema.
         found = self._run(migrations.stored_format)
         if found != migrations.FORMAT:
             self._format_fits = False
-            if found is None and self._was_opened:
+            if found is None and was_opened:
                 # Starting afresh would call every held name available.
                 raise StoreError("its tables have vanished; restore them")
             if self.migrate() is None:

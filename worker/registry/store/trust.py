@@ -62,6 +62,7 @@ class Memory(Struct, frozen=True):
     changed_at: float = 0.0
     """When the newest was first seen, by the store's clock."""
     losses: int = 0
+    zones: frozenset[str] = frozenset()
 
     @property
     def commits(self) -> frozenset[int]:
@@ -93,7 +94,7 @@ class Trust:
         self._look = select(*self.columns).select_from(this_zone)
         self.memory = Memory()
         """Take it before a query, as only what was committed by then must be there."""
-        self._doubts: dict[str, Doubt | None] = {}  # for every zone that has been seen
+        self._doubts: dict[str, Doubt] = {}
         self._unrecorded: Doubt | None = None
         self._lock = threading.Lock()
 
@@ -117,11 +118,13 @@ class Trust:
             if before.losses == self.memory.losses:
                 self._compare(before, seen)
             if seen.stamp is None:
-                if zone not in self._doubts:
+                if zone not in before.zones:
                     return
                 self._doubts[zone] = self._doubt("it had vanished from the store", seen)
                 raise ZoneError(zone, "it has vanished from the store")
-            doubt = self._doubts.setdefault(zone, None)
+            if zone not in self.memory.zones:
+                self._remember(zones=self.memory.zones | {zone})
+            doubt = self._doubts.get(zone)
             if doubt and (seen.vouched_at or 0.0) <= doubt.at:
                 if seen.doubt is None:
                     self._unrecorded = doubt
@@ -155,7 +158,7 @@ class Trust:
                 # A store that has this commit has all that were acknowledged before it began.
                 own = (now.own - before.own) | {commit}
                 newest, changed_at = max(now.newest or 0, commit), max(now.changed_at, seen.now)
-                self.memory = Memory(now.identity, newest, own, changed_at, now.losses)
+                self._remember(newest=newest, own=own, changed_at=changed_at)
 
         return remember
 
@@ -184,21 +187,25 @@ class Trust:
     def _compare(self, before: Memory, seen: Sighting) -> None:
         now, identity = self.memory, (seen.instance, seen.first)
         if now.identity is None:
-            self.memory = Memory(identity, seen.newest, changed_at=seen.now)
+            self._remember(identity=identity, newest=seen.newest, changed_at=seen.now)
         elif identity != now.identity:
             self._lose("the store was replaced", seen)
         elif _lacks_commits(before, seen):
             self._lose("the store has gone backwards", seen)
         elif seen.newest is not None and seen.newest > (now.newest or 0):
             own = frozenset(each for each in now.own if each > seen.newest - commit_log.KEPT // 2)
-            self.memory = structs.replace(now, newest=seen.newest, own=own, changed_at=seen.now)
+            self._remember(newest=seen.newest, own=own, changed_at=seen.now)
 
     def _lose(self, cause: str, seen: Sighting) -> None:
         self._unrecorded = doubt = self._doubt(cause, seen)
         log.error("%s", doubt.cause)
-        self._doubts = dict.fromkeys(self._doubts, doubt)
-        identity, losses = (seen.instance, seen.first), self.memory.losses + 1
-        self.memory = Memory(identity, seen.newest, changed_at=doubt.at, losses=losses)
+        known, losses = self.memory.zones, self.memory.losses + 1
+        self._doubts = dict.fromkeys(known, doubt)
+        identity = seen.instance, seen.first
+        self.memory = Memory(identity, seen.newest, changed_at=doubt.at, losses=losses, zones=known)
+
+    def _remember(self, **changes: object) -> None:
+        self.memory = structs.replace(self.memory, **changes)
 
     def _doubt(self, cause: str, seen: Sighting) -> Doubt:
         # Another server's clock may be behind, and a vouch on it must still count.
