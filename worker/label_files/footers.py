@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from worker.label_files.full_names import split_name
 from worker.label_files.rows import Row
 
 _SUMMARY_WORDS = frozenset(
@@ -31,7 +32,7 @@ def mark_footers(rows: Iterable[Row], place: int) -> Iterator[tuple[Row, bool]]:
     suspects: list[Row] = []
     for row in rows:
         label = row[1][place]
-        is_full = "." in label
+        is_full = split_name(label)[1] is not None
         if count and not is_full and _sums_up(row[1], place, above, count, all_full):
             if all_full:
                 yield row, True

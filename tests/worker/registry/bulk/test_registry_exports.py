@@ -147,6 +147,7 @@ def test_what_is_no_name_is_not_held(lone_desk, lgr, write, content):
         HEADER + "a,one,alice\ntotal,one,bob\n",
         HEADER + "a,7,8\ntotal,7,9\n",
         HEADER + "a.example,one,alice\ntotal.example,1,\n",
+        HEADER + "a.example,one,alice\ntotal。example,1,\n",
     ],
 )
 def test_total_can_be_a_name(lone_desk, lgr, write, content):
