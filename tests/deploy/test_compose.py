@@ -117,3 +117,4 @@ def test_the_build_is_given_what_the_package_is_made_of_and_no_more():
     (extras,) = re.findall(r'"/src\[([\w,]+)\]"', DOCKERFILE)
     for_users = project["project"]["optional-dependencies"].keys() - {"dev", "bench"}
     assert set(extras.split(",")) == for_users
+    assert "psycopg" in project["project"]["optional-dependencies"]["postgres"][0]

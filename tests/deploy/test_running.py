@@ -51,7 +51,8 @@ def test_the_hook_the_worker_the_proxy_and_the_chart_test(tmp_path, rabbitmq, po
         release = Release(POSTGRES, BROKER_TLS, PROXY, tables, {"config": {"proxy": behind}})
         pods = {name: Pod(release, name, tmp_path, existing) for name in release.pods}
         migration = pods["migration"].run()
-        assert migration.returncode == 0, migration.stderr
+        warning = "PostgreSQL has fsync = off: a crash of its machine can lose held names\n"
+        assert (migration.returncode, migration.stderr) == (0, warning)
         assert "was empty" in migration.stdout
 
         with pods["worker"].start() as worker, pods["epp-proxy"].start() as proxy:

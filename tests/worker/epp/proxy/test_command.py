@@ -36,8 +36,9 @@ def test_serves_metrics_reloads_and_stops_cleanly(tmp_path, certificates, server
         assert proxy.process.wait(60) == 0
 
     assert {record["client_id"] for record in proxy.logged('"shutdown"')} == {"one", "two"}
-    warnings = [record["message"] for record in proxy.logged() if record["level"] != "info"]
-    assert {message.split()[0] for message in warnings} == {"made"}  # the store, and its zones
+    of_creation = ("made an empty store", "made the zone")
+    others = [record for record in proxy.logged() if not record["message"].startswith(of_creation)]
+    assert {record["level"] for record in others} == {"info"}
     assert epp.PASSWORD not in proxy.log_path.read_text()
 
 
