@@ -71,8 +71,8 @@ class PostgresServer:
     def url(self, database: str = "postgres") -> str:
         return f"postgresql://lgr:{self.password}@127.0.0.1:{self.port}/{database}"
 
-    def sql(self, statement: str, url: str | None = None) -> list[Any]:
-        with psycopg.connect(url or self.url(), autocommit=True) as connection:
+    def sql(self, statement: str) -> list[Any]:
+        with psycopg.connect(self.url(), autocommit=True) as connection:
             cursor = connection.execute(statement.encode())
             return cursor.fetchall() if cursor.description else []
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from itertools import starmap
 from typing import Annotated, TypeAlias
 
 import typer
@@ -69,13 +70,11 @@ def check(
     )
     with asker as ask, Report(file, as_json=json) as report:
         for batch in _batches(names, settings.limits):
-            reply = ask(structs.replace(request, labels=[bare_label(n, options) for n in batch]))
+            bare = [bare_label(name, options) for name in batch]
+            reply = ask(structs.replace(request, labels=bare))
             assert isinstance(reply, LabelsReply)
-            if zone is not None:
-                results = zip(reply.results, batch, strict=True)
-                as_given = [as_asked(result, name, options) for result, name in results]
-                reply = structs.replace(reply, results=as_given)
-            report.add(reply)
+            results = list(starmap(as_asked, zip(reply.results, batch, bare, strict=True)))
+            report.add(structs.replace(reply, results=results))
     if not report.total:
         raise CommandError(f"{file} holds no labels")
     if report.refused:

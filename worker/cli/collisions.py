@@ -16,8 +16,8 @@ from worker.cli.file_options import (
     bare_label,
     read_options,
 )
-from worker.cli.options import ConfigOption, JsonOption, TableFinder, TablesOption
-from worker.cli.output import EXIT_FINDINGS, CommandError, console, print_json, printable
+from worker.cli.options import ConfigOption, JsonOption, TableFinder, TablesOption, zone_settings
+from worker.cli.output import EXIT_FINDINGS, CommandError, console, print_json, printable, tell
 from worker.label_files import ReadOptions, read_labels
 
 app = typer.Typer(add_completion=False)
@@ -63,7 +63,7 @@ def collisions(
 def _zone_tables(finder: TableFinder, zone: str | None) -> list[str]:
     if zone is None:
         return []
-    settings = finder.zone(zone)
+    settings = zone_settings(finder.settings, zone)
     return [*settings.tables, *settings.collision_tables]
 
 
@@ -75,7 +75,7 @@ def _read(file: str, options: ReadOptions) -> tuple[dict[str, list[int]], int]:
         label = parse_label(bare_label(text, options))
         if isinstance(label, Reason):
             left_out += 1
-            print(printable(f"{file}:{line}: left out: {label.message}"), file=sys.stderr)
+            tell(f"{file}:{line}: left out: {label.message}")
         else:
             lines[label.u_label].append(line)
     if not lines and not left_out:

@@ -67,9 +67,9 @@ def given_names(
 
 def bare_label(name: str, options: ReadOptions) -> str:
     """Without the zone's suffix. Any other stays, and makes the label invalid."""
-    return label_in(options.zone, name) or name
+    return name if options.zone is None else label_in(options.zone, name) or name
 
 
-def as_asked(result: LabelResult, name: str, options: ReadOptions) -> LabelResult:
+def as_asked(result: LabelResult, name: str, label: str) -> LabelResult:
     """With the full name as its input, so that it can be matched with the file's row."""
-    return result if bare_label(name, options) == name else structs.replace(result, input=name)
+    return result if label == name else structs.replace(result, input=name)

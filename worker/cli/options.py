@@ -10,7 +10,7 @@ from msgspec import structs
 
 import lgr_engine
 from lgr_client.settings.keys import hint
-from worker.catalog import Catalog, Snapshot, TableVersion
+from worker.catalog import Catalog, Snapshot, TableVersion, Zone
 from worker.cli.output import CommandError
 from worker.settings import Settings, load_settings
 from worker.settings.zones import ZoneSettings, only_zone
@@ -75,11 +75,6 @@ class TableFinder:
             raise CommandError("give a table, as --table FILE or --table ID")
         return tuple(map(self.compile, dict.fromkeys(names)))
 
-    def zone(self, name: str) -> ZoneSettings:
-        for settings in only_zone(self.settings.zones, as_text(name)).values():
-            return settings
-        raise CommandError(f"the configuration has no zone {name}")
-
     def _read_file(self, name: str) -> bytes:
         try:
             with Path(name).open("rb") as file:
@@ -87,6 +82,18 @@ class TableFinder:
                 return file.read(self.settings.limits.max_table_bytes + 1)
         except OSError as error:
             raise CommandError(f"cannot read {name}: {error.strerror}") from None
+
+
+def zone_settings(settings: Settings, name: str) -> ZoneSettings:
+    for found in only_zone(settings.zones, as_text(name)).values():
+        return found
+    raise CommandError(f"the configuration has no zone {name}")
+
+
+def compile_zone(settings: Settings, name: str) -> Zone:
+    """Compiles the tables of this zone alone."""
+    zones = {name: zone_settings(settings, name)}
+    return Catalog(structs.replace(settings, zones=zones)).load().zone(name)
 
 
 def is_file(name: str) -> bool:

@@ -26,6 +26,11 @@ def printable(text: str) -> str:
     return "".join(char if char.isprintable() else f"<U+{ord(char):04X}>" for char in text)
 
 
+def tell(message: str) -> None:
+    """A line on standard error."""
+    print(printable(message), file=sys.stderr)
+
+
 def set_output_encoding() -> None:
     """Pipes and files get UTF-8 in any locale. A terminal gets escapes for what it cannot show."""
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -1,6 +1,5 @@
 """The `lgr registry` commands that read the registry's own list of names."""
 
-import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,7 +18,7 @@ from worker.cli.file_options import (
     read_options,
 )
 from worker.cli.options import JsonOption
-from worker.cli.output import EXIT_FINDINGS, CommandError, printable
+from worker.cli.output import EXIT_FINDINGS, CommandError, tell
 from worker.cli.registry_session import (
     ConfigFile,
     HistoryOption,
@@ -152,7 +151,7 @@ def _open_list(session: Session, zone: Zone, path: str, options: ReadOptions) ->
     with open_label_file(path, columns.READ, options) as file:
         names = NameList(file, zone, session.settings)
         if file.header and not names.is_export:
-            _tell(_columns_taken(file))
+            tell(_columns_taken(file))
         yield names
 
 
@@ -172,12 +171,12 @@ def _warn_of_holders(names: NameList, options: ReadOptions) -> bool:
     identity = names.identity
     if not identity or not names.without_identity or options.columns.get(identity) == "":
         return False
-    _tell(
+    tell(
         f"warning: the list gives no {identity} for {names.without_identity:,} of {names.names:,} "
         "names; where the store has none either, nobody can have their variants"
     )
     if lacks_column := bool(names.file.header) and identity not in names.file.columns:
-        _tell(
+        tell(
             f"{names.file.name} has no column for the {identity}, which the zone's policy needs; "
             f"name it with --{identity}-column, or give that flag '' if there is none"
         )
@@ -191,14 +190,10 @@ def _end_doubt(session: Session, zone: str, taken: float, unproven: str | None) 
     if unproven is None:
         trust.vouch(zone, as_of=taken)
     if doubt := trust.require(zone).doubt:
-        _tell(f"zone {zone!r} stays unavailable: {doubt}; {unproven or 'take a later list'}")
+        tell(f"zone {zone!r} stays unavailable: {doubt}; {unproven or 'take a later list'}")
     elif before:
-        _tell(f"zone {zone!r} is trusted again")
+        tell(f"zone {zone!r} is trusted again")
     return doubt is None
-
-
-def _tell(message: str) -> None:
-    print(printable(message), file=sys.stderr)
 
 
 def _time_taken(file: LabelFile, as_of: str | None) -> float:

@@ -10,12 +10,13 @@ from typing import Annotated, TypeAlias
 import typer
 from msgspec import structs
 
-from worker.catalog import Catalog, Zone
-from worker.cli.output import CommandError, print_json, printable
+from worker.catalog import Zone
+from worker.cli.options import compile_zone
+from worker.cli.output import CommandError, print_json, printable, tell
 from worker.registry.bulk.report import Note, Report
 from worker.registry.repository import Repository
 from worker.settings import Settings, load_settings
-from worker.settings.zones import only_zone, zone_key
+from worker.settings.zones import zone_key
 
 ConfigFile: TypeAlias = Annotated[
     Path,
@@ -65,12 +66,10 @@ class Session:
 
     def warn_of_doubt(self, zone: str) -> None:
         if doubt := self.repository.trust.require(zone).objection:
-            print(printable(f"warning: zone {zone!r} may lack names: {doubt}"), file=sys.stderr)
+            tell(f"warning: zone {zone!r} may lack names: {doubt}")
 
     def zone(self, name: str) -> Zone:
-        """Compiles the tables of this zone alone."""
-        only = only_zone(self.settings.zones, name)
-        return Catalog(structs.replace(self.settings, zones=only)).load().zone(name)
+        return compile_zone(self.settings, name)
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """The `lgr registry` commands that look after the store itself."""
 
-import sys
 from functools import partial
 from typing import Annotated
 
@@ -9,7 +8,7 @@ from msgspec import Struct
 from sqlalchemy import Connection
 
 from worker.cli.options import JsonOption
-from worker.cli.output import print_json, printable
+from worker.cli.output import print_json, printable, tell
 from worker.cli.registry_session import ConfigFile, ZoneOption, open_session, reporting
 from worker.registry.repository import Repository
 from worker.registry.store.migrations import FORMAT
@@ -31,8 +30,7 @@ def status(config: ConfigFile, zone: ZoneOption = None, as_json: JsonOption = Fa
     with open_session(config, zone, create=False) as session:
         names, stored = session.zone_names(), session.repository.rollout.zone_names()
         if zone is None and (others := [name for name in stored if name not in names]):
-            note = f"the store also has {', '.join(others)}, which the configuration lacks"
-            print(printable(note), file=sys.stderr)
+            tell(f"the store also has {', '.join(others)}, which the configuration lacks")
         # A zone that the store lacks is an error, so it comes last.
         for name in sorted(names, key=lambda name: name not in stored):
             found = _status(session.repository, name)

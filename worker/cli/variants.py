@@ -10,7 +10,7 @@ from rich import box
 from rich.table import Table
 
 from lgr_client.messages.labels import LabelResult, LabelsReply, VariantsRequest
-from worker.catalog import Catalog, TableVersion
+from worker.catalog import TableVersion
 from worker.cli.file_options import (
     FileOption,
     FormatOption,
@@ -22,7 +22,7 @@ from worker.cli.file_options import (
     given_names,
     read_options,
 )
-from worker.cli.options import ConfigOption, JsonOption, TableFinder, TablesOption
+from worker.cli.options import ConfigOption, JsonOption, TableFinder, TablesOption, compile_zone
 from worker.cli.output import EXIT_FINDINGS, CommandError, console, print_json, printable
 from worker.service import Service
 
@@ -70,7 +70,7 @@ def variants(
         )
         reply = service.answer(request, snapshot)
         assert isinstance(reply, LabelsReply)
-        result = as_asked(reply.results[0], name, options)
+        result = as_asked(reply.results[0], name, label)
         dispositions.add(result.disposition)
         if json:
             print_json(result)
@@ -88,8 +88,7 @@ def _table_choice(
     if names or zone_name is None:
         tables = finder.compile_all(names)
         return lambda _: tables
-    zones = {zone_name: finder.zone(zone_name)}
-    zone = Catalog(structs.replace(finder.settings, zones=zones)).load().zone(zone_name)
+    zone = compile_zone(finder.settings, zone_name)
     return lambda label: zone.judge([label])[0].tables or zone.tables[:1]
 
 

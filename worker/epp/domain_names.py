@@ -13,7 +13,7 @@ from lgr_engine import punycode
 from lgr_engine.idna2008 import ACE_PREFIX, MAX_OCTETS, Label, parse_label
 from worker.epp.protocol.documents import domain
 from worker.epp.protocol.result_codes import Code, RefusalError
-from worker.settings.zones import ZoneSettings, zone_key
+from worker.settings.zones import ZoneSettings, decoded_label, zone_key
 
 _UNUSUAL = re.compile("[^!-~]")
 _INVISIBLE = ("Cc", "Cf", "Zl", "Zp", "Zs")
@@ -81,14 +81,7 @@ def _ascii(name: str) -> str:
 
 
 def _unicode(name: str) -> str:
-    return ".".join(map(_decoded, name.split(".")))
-
-
-def _decoded(label: str) -> str:
-    if label.startswith(ACE_PREFIX):
-        with contextlib.suppress(UnicodeError, OverflowError):
-            return label.removeprefix(ACE_PREFIX).encode("ascii").decode("punycode")
-    return label
+    return ".".join(map(decoded_label, name.split(".")))
 
 
 def _normalized(name: str) -> str:

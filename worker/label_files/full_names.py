@@ -14,7 +14,7 @@ def split_name(text: str) -> tuple[str, str | None]:
     return first, rest[0] if rest else None
 
 
-def label_in(zone: str | None, text: str) -> str | None:
+def label_in(zone: str, text: str) -> str | None:
     """None for a name that is not directly below the zone, which is given as its `zone_key`."""
     first, rest = split_name(text)
     if rest is None or rest == zone:

@@ -95,10 +95,6 @@ class Column(Struct, frozen=True):
         rivals = () if OWN_COLUMN in header else found[1:]
         return cls(role, header, found[0], rivals) if found else None
 
-    @property
-    def name(self) -> str:
-        return self.header[self.place]
-
     def read(self, cells: Sequence[str], line: int) -> str:
         place = self.place
         for rival in self.rivals:

@@ -32,8 +32,11 @@ def find_layout(head: Sequence[Line], chosen: Mapping[str, str], *, is_csv: bool
     """`head` holds the first lines. `is_csv`: the file's name says that it has a header."""
     lines = [line for line in head if plain_text(line[1]) or _is_row_number_header(line[1])]
     skipped = lines.pop(0)[0] if lines and _EXCEL_HINT.fullmatch(lines[0][1].strip()) else 0
-    # Where the chosen column is missing, the usual headers still show what the file has.
-    if tables := list(_table_layouts(lines, chosen)) or list(_table_layouts(lines, {})):
+    tables = list(_table_layouts(lines, chosen))
+    if chosen and not tables:
+        # The usual headers still show what the file has in place of the chosen column.
+        tables = list(_table_layouts(lines, {}))
+    if tables:
         table = max(tables, key=_evidence)
         _refuse_doubts(table)
         return table

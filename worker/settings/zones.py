@@ -9,10 +9,10 @@ from typing import Literal, TypeAlias
 import idna
 
 from lgr_client.settings.section import Section
+from lgr_engine.idna2008 import ACE_PREFIX
 
 VariantPolicy: TypeAlias = Literal["blocked", "same-registrant", "same-registrar"]
 
-_ACE = "xn--"
 _JOINERS = "\u200c\u200d"  # IDNA2008 lets these tell two labels apart.
 _CACHED_KEYS = 256
 
@@ -49,16 +49,22 @@ def ascii_name(name: str) -> str:
         return name
     labels = unicodedata.normalize("NFC", name).split(".")
     return ".".join(
-        label if label.isascii() else _ACE + label.encode("punycode").decode() for label in labels
+        label if label.isascii() else ACE_PREFIX + label.encode("punycode").decode()
+        for label in labels
     )
 
 
-def _u_label(label: str) -> str:
-    with suppress(UnicodeError, OverflowError):
-        if label.startswith(_ACE):
-            decoded = label.removeprefix(_ACE).encode("ascii").decode("punycode")
-            return label if decoded.isascii() else decoded
+def decoded_label(label: str) -> str:
+    """One that is no Punycode stays as it is."""
+    if label.startswith(ACE_PREFIX):
+        with suppress(UnicodeError, OverflowError):
+            return label.removeprefix(ACE_PREFIX).encode("ascii").decode("punycode")
     return label
+
+
+def _u_label(label: str) -> str:
+    decoded = decoded_label(label)
+    return label if decoded.isascii() else decoded
 
 
 def _mapped(name: str) -> str:

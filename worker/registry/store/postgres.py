@@ -78,10 +78,6 @@ class _SilenceError(psycopg.OperationalError):
     """The server did not answer in time."""
 
 
-class _UnfinishedError(psycopg.OperationalError):
-    """The server took a cancel, so it can still answer other requests."""
-
-
 class _Connection(psycopg.Connection[Any]):
     """No server-side timeout helps when the server itself is frozen or cut off."""
 
@@ -102,7 +98,8 @@ class _Connection(psycopg.Connection[Any]):
             answers = True
         self.pgconn.finish()
         if answers:
-            raise _UnfinishedError("no answer in time; a synchronous standby may be down")
+            # No hang: a server that takes a cancel can still answer other requests.
+            raise psycopg.OperationalError("no answer in time; a synchronous standby may be down")
         raise _SilenceError("no answer in time")
 
 
