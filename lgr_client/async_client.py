@@ -64,3 +64,4 @@ class AsyncClient:
     info = _method(calls.info)
     confirm = _method(calls.confirm)
     release = _method(calls.release)
+    observe = _method(calls.observe)

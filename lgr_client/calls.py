@@ -8,7 +8,7 @@ from typing import Any, Generic, TypedDict, TypeVar, Unpack
 import msgspec
 
 from lgr_client.errors import BrokerError, RequestError
-from lgr_client.messages import packages
+from lgr_client.messages import observations, packages
 from lgr_client.messages.envelope import Error, Reply, Request
 from lgr_client.messages.labels import CheckRequest, LabelsReply, VariantsRequest
 from lgr_client.messages.packages import PackageReply, Scope
@@ -32,6 +32,23 @@ class Holder(Options, total=False):
 class Judged(Holder, total=False):
     table: str | None
     tables: list[str] | None
+
+
+class Observed(Holder, total=False):
+    basis: observations.Basis
+    revision: str | None
+    hold: str | None
+    message: str | None
+    date: float | None
+    event: observations.Event | None
+    pending: tuple[observations.Action, ...]
+    ended: tuple[observations.Action, ...]
+    transfer: observations.Transfer | None
+    review: observations.Review | None
+    outcome: observations.Outcome | None
+    application: str | None
+    redemption_seconds: float
+    scope: Scope
 
 
 class _Status(msgspec.Struct):
@@ -101,15 +118,29 @@ def tables(**options: Unpack[Options]) -> Call[TablesReply]:
 
 
 def register(
-    zone: str, label: str, *, hold: str | None = None, **options: Unpack[Judged]
+    zone: str,
+    label: str,
+    *,
+    hold: str | None = None,
+    variants: str | Iterable[str] | None = None,
+    **options: Unpack[Judged],
 ) -> Call[PackageReply]:
-    """Register a name. With `hold`, it is pending until `confirm` or `release`."""
-    return _on_package(packages.RegisterRequest, zone, label, hold=hold, **options)
+    """Register a name, and activate `variants`. With `hold`, it waits for `confirm`."""
+    named = None if variants is None else _listed(variants)
+    return _on_package(packages.RegisterRequest, zone, label, hold=hold, variants=named, **options)
 
 
-def activate(zone: str, label: str, **options: Unpack[Holder]) -> Call[PackageReply]:
-    """Make a reserved variant active."""
-    return _on_package(packages.ActivateRequest, zone, label, **options)
+def activate(
+    zone: str,
+    label: str,
+    *,
+    hold: str | None = None,
+    variants: str | Iterable[str] | None = None,
+    **options: Unpack[Holder],
+) -> Call[PackageReply]:
+    """Make a reserved variant active, or else these `variants` of the name."""
+    named = None if variants is None else _listed(variants)
+    return _on_package(packages.ActivateRequest, zone, label, hold=hold, variants=named, **options)
 
 
 def deactivate(zone: str, label: str, **options: Unpack[Holder]) -> Call[PackageReply]:
@@ -136,19 +167,29 @@ def delete(
     return _on_package(packages.DeleteRequest, zone, label, scope=scope, **options)
 
 
-def info(zone: str, label: str, **options: Unpack[Holder]) -> Call[PackageReply]:
+def info(
+    zone: str, label: str, *, with_revision: bool = False, **options: Unpack[Holder]
+) -> Call[PackageReply]:
     """The package that has this name."""
-    return _on_package(packages.InfoRequest, zone, label, **options)
+    return _on_package(packages.InfoRequest, zone, label, with_revision=with_revision, **options)
 
 
-def confirm(zone: str, label: str, *, hold: str, **options: Unpack[Options]) -> Call[PackageReply]:
-    """Complete a held `register` or `transfer`."""
-    return _on_package(packages.ConfirmRequest, zone, label, hold=hold, **options)
+def confirm(
+    zone: str, label: str, *, hold: str, date: float | None = None, **options: Unpack[Options]
+) -> Call[PackageReply]:
+    """Complete a held `register`, `activate` or `transfer`."""
+    return _on_package(packages.ConfirmRequest, zone, label, hold=hold, date=date, **options)
 
 
 def release(zone: str, label: str, *, hold: str, **options: Unpack[Options]) -> Call[PackageReply]:
-    """Undo a held `register` or `transfer`."""
+    """Undo a held `register`, `activate` or `transfer`."""
     return _on_package(packages.ReleaseRequest, zone, label, hold=hold, **options)
+
+
+def observe(zone: str, label: str, **options: Unpack[Observed]) -> Call[observations.ObserveReply]:
+    """Tell the store what the registry has shown of a name."""
+    request, reply = observations.ObserveRequest, observations.ObserveReply
+    return Call(request, reply, zone=zone, label=label, **options)
 
 
 def _on_package(request: type[Request], zone: str, label: str, **fields: Any) -> Call[PackageReply]:

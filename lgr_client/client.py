@@ -120,3 +120,4 @@ class Client:
     info = _method(calls.info)
     confirm = _method(calls.confirm)
     release = _method(calls.release)
+    observe = _method(calls.observe)

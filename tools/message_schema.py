@@ -9,12 +9,13 @@ import msgspec
 
 from lgr_client.messages.envelope import ErrorReply
 from lgr_client.messages.labels import LabelsReply
+from lgr_client.messages.observations import ObserveReply
 from lgr_client.messages.packages import PackageReply
 from lgr_client.messages.tables import TablesReply
 from worker.messages.codec import AnyRequest
 
 PATH = Path(__file__).resolve().parents[1] / "docs" / "messages.schema.json"
-_REPLIES = (LabelsReply, TablesReply, PackageReply, ErrorReply)
+_REPLIES = (LabelsReply, TablesReply, PackageReply, ObserveReply, ErrorReply)
 
 
 def schema() -> dict[str, Any]:

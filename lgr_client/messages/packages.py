@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, TypeAlias
 
-from msgspec import Meta, Struct
+from msgspec import UNSET, Meta, Struct, UnsetType
 
 from lgr_client.messages.envelope import Reply, Request
 from lgr_client.messages.labels import TableUsed
@@ -11,6 +11,9 @@ HoldToken: TypeAlias = Annotated[str, Meta(min_length=1)]
 """Chosen by the caller, who can then release a hold whose reply never came."""
 
 Scope: TypeAlias = Literal["package", "name"]
+
+Date: TypeAlias = Annotated[float, Meta(ge=0, le=1e12)]
+"""Seconds since 1970, by the registry's clock."""
 
 
 class NameRequest(Request, frozen=True, kw_only=True):
@@ -27,15 +30,24 @@ class RegisterRequest(HolderRequest, frozen=True, kw_only=True, tag="register"):
     """Make a package, or join the one that keeps this label for the same holder.
 
     With `hold`, the name blocks like any other, but is pending until `confirm` or `release`.
+    Its `variants` are activated with it, all or none.
     """
 
     table: str | None = None
     tables: list[str] | None = None
     hold: HoldToken | None = None
+    variants: list[str] | None = None
 
 
 class ActivateRequest(HolderRequest, frozen=True, kw_only=True, tag="activate"):
-    """Make a reserved variant active. The zone's policy says which identities must be given."""
+    """Make a reserved variant active. The zone's policy says which identities must be given.
+
+    With `variants`, the label is a registered name, and those are activated for it, all or none.
+    With `hold`, they are pending until `confirm` or `release`.
+    """
+
+    variants: list[str] | None = None
+    hold: HoldToken | None = None
 
 
 class DeactivateRequest(HolderRequest, frozen=True, kw_only=True, tag="deactivate"):
@@ -65,15 +77,18 @@ class DeleteRequest(HolderRequest, frozen=True, kw_only=True, tag="delete"):
 class InfoRequest(HolderRequest, frozen=True, kw_only=True, tag="info"):
     """Show the package that has this name. An identity that is given must be the holder's."""
 
+    with_revision: bool = False
+
 
 class ConfirmRequest(NameRequest, frozen=True, kw_only=True, tag="confirm"):
-    """Complete the held `register` or `transfer` of this label."""
+    """Complete what is held for this label. `date` is when the registry did it."""
 
     hold: HoldToken
+    date: Date | None = None
 
 
 class ReleaseRequest(NameRequest, frozen=True, kw_only=True, tag="release"):
-    """Undo the held `register` or `transfer` of this label."""
+    """Undo what is held for this label."""
 
     hold: HoldToken
 
@@ -100,6 +115,10 @@ class PackageName(Struct, frozen=True, kw_only=True):
     tables: tuple[TableUsed, ...]
     hold: Literal["register", "transfer"] | None = None
     """The op that waits for `confirm` or `release`."""
+    deletion: Literal["pending", "restoring"] | UnsetType = UNSET
+    """The registry has deleted it, and has neither purged it nor finished restoring it."""
+    other_holder: Literal[True] | UnsetType = UNSET
+    """It is not known to have the holder of the name that was asked for."""
 
 
 class Package(Struct, frozen=True, kw_only=True):
@@ -117,6 +136,8 @@ class Package(Struct, frozen=True, kw_only=True):
     """Oldest first. Variants that were only ever reserved are not listed."""
     deleted: bool = False
     """The op freed the package, which is shown as it last was."""
+    revision: str | UnsetType = UNSET
+    """If `info` asked for it: changes whenever the name does."""
 
 
 class PackageReply(Reply, frozen=True, kw_only=True):

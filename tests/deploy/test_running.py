@@ -9,7 +9,7 @@ from tests.deploy.pods import Pod, address, tls_secret
 from tests.support import free_port, run_lgr
 from tests.support.epp_frames import check, create, login
 from tests.support.epp_proxy import BareClient, Certificates
-from tests.support.epp_registry import RegistryServer
+from tests.support.epp_server import RegistryServer
 from tests.support.serving import LATIN, table_xml
 from worker.amqp import Client
 

@@ -14,7 +14,7 @@ from tests.deploy.prometheus import DASHBOARD, RULES, scraping
 from tests.support import ROOT
 from tests.support.epp_frames import check, create, login
 from tests.support.epp_proxy import BareClient, ProxyProcess
-from tests.support.epp_registry import RegistryServer
+from tests.support.epp_server import RegistryServer
 from tests.support.serving import LATIN, eventually, table_xml, write_config, write_tables
 from tests.support.workers import WorkerProcess
 from worker.amqp import Client

@@ -14,12 +14,21 @@ IDN = "urn:ietf:params:xml:ns:idn-1.0"
 LANG = "http://www.verisign.com/epp/idnLang-1.0"
 BUNDLE = "urn:ietf:params:xml:ns:epp:b-dn"
 RGP = "urn:ietf:params:xml:ns:rgp-1.0"
+LAUNCH = "urn:ietf:params:xml:ns:launch-1.0"
+CHANGE = "urn:ietf:params:xml:ns:changePoll-1.0"
+GDR = "urn:gdr:params:xml:ns:variant-1.0"
+AR = "urn:ar:params:xml:ns:variant-1.1"
+AR_IDN = "urn:ar:params:xml:ns:idn-1.0"
+TANGO = "http://xmlns.tango-rs.net/epp/idn-1.0"
+CORE = "http://xmlns.corenic.net/epp/idn-1.0"
 PREFIXES = {"e": EPP, "d": DOMAIN, "idn": IDN, "b": BUNDLE, "rgp": RGP}
 PASSWORD = "secret-1"
 HELLO = f'<epp xmlns="{EPP}"><hello/></epp>'.encode()
 
 _AUTH = "<d:authInfo><d:pw>{}</d:pw></d:authInfo>"
-_SCHEMAS = ("eppcom", "epp", "host", "contact", "domain", "rgp", "idn", "idnLang", "b-dn")
+_SCHEMAS = ("eppcom", "epp", "host", "contact", "domain", "rgp", "idn", "idnLang", "b-dn", "fee")
+_SCHEMAS += ("xmldsig-core", "mark", "signedMark", "launch", "changePoll")
+_SCHEMAS += ("gdr-variant", "ar-variant", "ar-idn", "tango-idn", "core-idn")
 
 
 def command(action, extension=""):
@@ -48,20 +57,21 @@ def create(name, registrant="alice", extension=""):
     return domain_command("create", _name(name) + holder + _AUTH.format(PASSWORD), extension)
 
 
-def info(name):
-    return domain_command("info", _name(name))
+def info(name, extension=""):
+    return domain_command("info", _name(name), extension)
 
 
-def delete(name):
-    return domain_command("delete", _name(name))
+def delete(name, extension=""):
+    return domain_command("delete", _name(name), extension)
 
 
 def renew(name):
     return domain_command("renew", _name(name) + "<d:curExpDate>2031-01-01</d:curExpDate>")
 
 
-def transfer(name, op, password=PASSWORD):
-    return domain_command("transfer", _name(name) + _AUTH.format(password), "", f' op="{op}"')
+def transfer(name, op, password=PASSWORD, extension=""):
+    content = _name(name) + _AUTH.format(password)
+    return domain_command("transfer", content, extension, f' op="{op}"')
 
 
 def update(name, registrant=None, extension=""):
@@ -72,6 +82,33 @@ def update(name, registrant=None, extension=""):
 def restore(name):
     request = f'<r:update xmlns:r="{RGP}"><r:restore op="request"/></r:update>'
     return update(name, extension=request)
+
+
+def poll(message=None):
+    """Asks for the next message, or acknowledges this one."""
+    return command(f'<poll op="ack" msgID="{message}"/>' if message else '<poll op="req"/>')
+
+
+def launch(verb, application=None, attributes=""):
+    named = f"<l:applicationID>{application}</l:applicationID>" if application else ""
+    return f'<l:{verb} xmlns:l="{LAUNCH}"{attributes}><l:phase>sunrise</l:phase>{named}</l:{verb}>'
+
+
+def variants(uri, add=(), rem=()):
+    """The extension of an update."""
+    is_tango = uri in (TANGO, CORE)
+    tag = "nameVariant" if is_tango else "variant"
+    parts = [
+        f"<{part}>{''.join(f'<{tag}>{name}</{tag}>' for name in names)}</{part}>"
+        for part, names in (("add", add), ("rem", rem))
+        if names
+    ]
+    return f'<update xmlns="{uri}">{"".join(parts if is_tango else reversed(parts))}</update>'
+
+
+def tango_create(uri, *names, tag=""):
+    listed = "".join(f"<nameVariant>{name}</nameVariant>" for name in names)
+    return f'<create xmlns="{uri}">{tag}<variants>{listed}</variants></create>'
 
 
 def login(client_id, extensions=(), password=PASSWORD):
@@ -93,16 +130,31 @@ def language(tag):
     return f'<tag xmlns="{LANG}">{tag}</tag>'
 
 
-def response(code, data="", extension="", transaction="ABC-1"):
+def response(code, data="", extension="", transaction="ABC-1", *, serial=1, queue="", wrapped=""):
     """Spaced and quoted as lxml would not write it, so that a rewritten copy differs."""
     data = data and f"<resData>{data}</resData>"
     extension = extension and f"<extension>{extension}</extension>"
     transaction = transaction and f"<clTRID>{transaction}</clTRID>"
     return (
-        f"<?xml version='1.0'?><epp  xmlns='{EPP}'><response>"
-        f"<result code='{code}'><msg>From the registry</msg></result>{data}{extension}"
-        f"<trID>{transaction}<svTRID>REGISTRY-1</svTRID></trID></response></epp>"
+        f"<?xml version='1.0'?><epp  xmlns='{EPP}'><response><result code='{code}'>"
+        f"<msg>From the registry</msg>{wrapped}</result>{queue}{data}{extension}"
+        f"<trID>{transaction}<svTRID>REGISTRY-{serial}</svTRID></trID></response></epp>"
     ).encode()
+
+
+def with_unbound_prefix(frame):
+    return frame.replace(b"<trID>", b"<extension><bill:left>0</bill:left></extension><trID>")
+
+
+def with_bare_ampersand(frame):
+    return frame.replace(b"From the registry", b"Terms & conditions")
+
+
+def with_latin_1(frame):
+    return frame.replace(b"From the registry", b"Ausgef\xfchrt")
+
+
+SLOPPY = (with_unbound_prefix, with_bare_ampersand, with_latin_1)
 
 
 def domain_data(name, content):
@@ -115,7 +167,7 @@ def schema():
     folder = SHARED / "epp-schemas"
     if not folder.is_dir():
         return None
-    files = [next(folder.glob(f"{name}[-.][1x]*")) for name in _SCHEMAS]
+    files = [next(folder.glob(f"{name}[-.][1xs]*")) for name in _SCHEMAS]
     imports = "".join(
         f'<import namespace="{etree.parse(file).getroot().get("targetNamespace")}"'
         f' schemaLocation="{file.resolve().as_uri()}"/>'
@@ -126,14 +178,20 @@ def schema():
     )
 
 
+def validated(frame):
+    """The root of a frame that fits the schemas."""
+    root = etree.fromstring(frame)
+    if schema():
+        schema().assertValid(root)
+    return root
+
+
 class Answer:
     """A frame from a server. Making one validates it, so every test checks every response."""
 
     def __init__(self, data):
         self.data = data
-        self.root = etree.fromstring(data)
-        if schema():
-            schema().assertValid(self.root)
+        self.root = validated(data)
         self.code = int(self.text("//e:result/@code") or 0)
         self.reason = self.text("//e:extValue/e:reason")
 
@@ -150,6 +208,9 @@ class Answer:
             (each[0].text, each[0].get("avail") == "1", each.findtext(f"{{{DOMAIN}}}reason"))
             for each in self.all("//d:cd")
         ]
+
+    def variants(self, uri):
+        return [each.text for each in self.root.iter(f"{{{uri}}}variant", f"{{{uri}}}nameVariant")]
 
     def bundle(self, element):
         names = self.all(f"//e:extension/b:{element}/b:bundle/*")

@@ -4,11 +4,17 @@ import json
 import shutil
 from functools import partial
 
+import pytest
+
 from tests.support import EXAMPLE_TABLES
-from tests.support.epp_frames import Answer
+from tests.support.epp_frames import Answer, poll
 from tests.support.epp_registry import Registry
 from tests.support.serving import LATIN, table_xml, write_config, write_tables
 from worker.epp import Plugin
+
+SITES = ("in process, SQLite", "broker, PostgreSQL")
+in_process = pytest.mark.parametrize("configure_site", SITES[:1], indirect=True)
+"""For a test of what only a plugin with its own store does, or of what reaches no store."""
 
 ZONES = """
 [zones.example]
@@ -27,7 +33,7 @@ tables = ["lookalikes/Cyrl"]
 idn_only = true
 
 [store]
-url = "sqlite:///registry.db"
+url = "{url}"
 """
 
 _PAIRS = [("с", "c", "blocked"), ("о", "o", "blocked"), ("р", "p", "blocked")]
@@ -48,15 +54,15 @@ def a_name(name):
     )
 
 
-def configure(folder, more=""):
+def configure(folder, more="", url="sqlite:///registry.db"):
     """`more` goes on in the section [store]."""
     write_tables(folder, {"lookalikes/Cyrl.xml": _CYRILLIC, "chinese.xml": _CHINESE})
     shutil.copy(EXAMPLE_TABLES / "de.xml", folder / "tables")
-    return write_config(folder, ZONES + more)
+    return write_config(folder, ZONES.format(url=url) + more)
 
 
 class Wire:
-    """Stands between the plugin and the service, to record requests and to lose some."""
+    """Stands between the plugin and the workers, to record requests and to lose some."""
 
     def __init__(self, handle):
         self._handle = handle
@@ -101,6 +107,27 @@ class Stack:
             raise AssertionError("the command reached the registry")
 
         return self.send(client_id, command, extensions, forward)
+
+    def exchange(self, client_id, command, alter=lambda frame: frame):
+        """The bytes that the client gets, where `alter` rewrites the registry's."""
+
+        def forward(data):
+            return alter(self.registry.handle(client_id, data))
+
+        return self.plugin.session(client_id).handle(command, forward)
+
+    def drain(self, *client_ids):
+        """Each polls and acknowledges all its messages."""
+        for client_id in client_ids:
+            while message := self.send(client_id, poll()).text("//e:msgQ/@id"):
+                self.send(client_id, poll(message))
+
+    def granted(self, label, *holders, zone="example"):
+        """Those of the holders to whom the store would give the label."""
+        asked = ({"registrar": one, "registrant": other} for one, other in holders)
+        replies = (self.wire.ask("check", zone=zone, labels=[label], **each) for each in asked)
+        found = zip(holders, replies, strict=True)
+        return [holder for holder, reply in found if reply["results"][0]["available"]]
 
     def holder(self, label, zone="example"):
         package = self.wire.ask("info", zone=zone, label=label).get("package")

@@ -44,7 +44,9 @@ class Certificates:
         return context
 
 
-def proxy_config(folder, certificates, server_port, more="", **settings):
+def proxy_config(
+    folder, certificates, server_port, more="", url="sqlite:///registry.db", **settings
+):
     """TLS with certificates on both sides. A setting given as None is left out."""
     settings = {
         "listen": "127.0.0.1:0",
@@ -59,7 +61,7 @@ def proxy_config(folder, certificates, server_port, more="", **settings):
         for key, value in settings.items()
         if value is not None
     ]
-    return configure(folder, f"{more}\n[proxy]\n{''.join(lines)}")
+    return configure(folder, f"{more}\n[proxy]\n{''.join(lines)}", url)
 
 
 @contextmanager

@@ -1,12 +1,14 @@
-"""`lgr worker` as a process of its own."""
+"""`lgr worker` as a process of its own, or as a thread."""
 
+import asyncio
 import json
 import os
 import signal
 import subprocess
+import threading
 import uuid
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, contextmanager, suppress
 from http.client import HTTPConnection
 from pathlib import Path
 from time import monotonic, sleep
@@ -15,6 +17,9 @@ from typing import Any, TypeVar
 from prometheus_client.parser import text_string_to_metric_families
 
 from tests.support import LGR, ROOT
+from worker.amqp.consumer import Consumer
+from worker.service import Service
+from worker.settings import load_settings
 
 _T = TypeVar("_T")
 WAIT_SECONDS = 90
@@ -88,3 +93,23 @@ class WorkerProcess:
             for sample in family.samples
             if sample.name == name and labels.items() <= sample.labels.items()
         )
+
+
+@contextmanager
+def worker_thread(config):
+    """It starts in milliseconds, for tests that each need a worker of their own."""
+    settings = load_settings(config)
+    with Service.from_settings(settings) as service, closing(asyncio.new_event_loop()) as loop:
+        task = loop.create_task(Consumer(service, settings.broker).run())
+
+        def serve():
+            with suppress(asyncio.CancelledError):
+                loop.run_until_complete(task)
+
+        thread = threading.Thread(target=serve)
+        thread.start()
+        try:
+            yield
+        finally:
+            loop.call_soon_threadsafe(task.cancel)
+            thread.join()

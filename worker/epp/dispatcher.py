@@ -9,14 +9,18 @@ from prometheus_client import CollectorRegistry
 
 import lgr_client
 from lgr_client.errors import RequestError
-from worker.epp.commands import HANDLERS
+from worker.epp import extensions
+from worker.epp.commands import HANDLERS, poll
 from worker.epp.context import Client, Context
 from worker.epp.domain_names import Zones
 from worker.epp.metrics import PluginMetrics
 from worker.epp.protocol.client_frames import DomainCommand, read_domain_command, read_frame
-from worker.epp.protocol.responses import Forward
+from worker.epp.protocol.documents import Namespace, domain, epp
+from worker.epp.protocol.responses import Forward, Response
 from worker.epp.protocol.result_codes import Code, RefusalError
 from worker.epp.store_updates import StoreUpdates
+from worker.epp.unknown_mappings import UnknownMappings
+from worker.epp.variants import read_variants
 from worker.epp.workers import Workers
 from worker.service import Service
 from worker.settings import Settings, SettingsError, load_settings
@@ -29,9 +33,14 @@ _OTHER = "other"
 class Dispatcher:
     def __init__(self, settings: Settings, metrics_registry: CollectorRegistry) -> None:
         self.settings = settings.epp
+        self.served = tuple(dict.fromkeys([*extensions.SERVED, *settings.epp.offer]))
+        """The URIs of the extensions for the greeting."""
+        own = {uri: Namespace(uri, domain.prefix) for uri in settings.epp.domain_namespaces}
+        self.mappings = own | {domain.uri: domain}
         self._source = settings.source
         self._zones = _zones(settings)
         self._metrics = PluginMetrics(metrics_registry)
+        self._unknown_mappings = UnknownMappings(self._metrics)
         self._resources = ExitStack()
         self._service: Service | None = None
         handle: Callable[[bytes], bytes]
@@ -63,7 +72,12 @@ class Dispatcher:
         try:
             frame = read_frame(data, self.settings.max_frame_bytes)
             transaction = frame.transaction
-            command = read_domain_command(frame)
+            command = read_domain_command(frame, self.mappings)
+            if frame.action is not None and frame.action.tag == epp("poll"):
+                verb = "poll"
+                return self._poll(client, forward(data))
+            if command is None:
+                self._unknown_mappings.notice(frame, self._zones, client.id)
             if command is None or command.verb not in HANDLERS:
                 return forward(data)
             verb = command.verb
@@ -94,12 +108,23 @@ class Dispatcher:
         )
         return refusal.response(transaction)
 
+    def _poll(self, client: Client, data: bytes) -> bytes:
+        mappings = self.mappings.values()
+        for shown in poll.observed_in(
+            Response(data), client.id, mappings, self._zones, self.settings
+        ):
+            self._store.observe(shown)
+        return data
+
     def _run(self, client: Client, command: DomainCommand, forward: Forward) -> bytes:
-        ours = [name for name in map(self._zones.find, dict.fromkeys(command.names)) if name]
+        zones = self._zones
+        found = (zones.find(text, command.mapping) for text in dict.fromkeys(command.names))
+        ours = [name for name in found if name]
+        variants = read_variants(command, ours[0] if ours else None, zones, client.registry_lacks)
         if not ours:
             return forward(command.frame.data)
         context = Context(
-            command, ours, forward, client, self._workers, self._store, self.settings.languages
+            command, ours, variants, forward, client, self._workers, self._store, self.settings
         )
         try:
             return HANDLERS[command.verb](context)

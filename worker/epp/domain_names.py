@@ -11,7 +11,7 @@ import idna
 from lgr_client.messages.packages import Package, PackageName
 from lgr_engine import punycode
 from lgr_engine.idna2008 import ACE_PREFIX, MAX_OCTETS, Label, parse_label
-from worker.epp.protocol.documents import domain
+from worker.epp.protocol.documents import Namespace, domain
 from worker.epp.protocol.result_codes import Code, RefusalError
 from worker.settings.zones import ZoneSettings, decoded_label, zone_key
 
@@ -35,9 +35,19 @@ class Name:
     label: str
     """The A-label, or the label as it was given if it has a problem."""
     problem: str | None = None
+    is_repaired: bool = False
+    """It is in the zone only after repair, so the label may be that of another name."""
+    mapping: Namespace = domain
+    language: str | None = None
+    """The tag of its table, where a response is to show it."""
+
+    @property
+    def may_be_mapped(self) -> bool:
+        """Whether a registry that applies UTS 46 would take it for another name."""
+        return self.problem is not None and _normalized(self.label) != _unicode(_ascii(self.label))
 
     def refusal(self, code: Code, reason: str) -> RefusalError:
-        return RefusalError(code, reason, domain.new("name", self.text))
+        return RefusalError(code, reason, self.mapping.new("name", self.text))
 
     def among(self, package: Package) -> PackageName | None:
         label = spelling(self.label)
@@ -53,17 +63,18 @@ class Zones:
         self._exact = {zone.a_name: zone for zone in zones}
         self._normalized = {_normalized(zone.u_name): zone for zone in zones}
 
-    def find(self, text: str) -> Name | None:
+    def find(self, text: str, mapping: Namespace = domain) -> Name | None:
         """None for a name that is not directly under one of our zones."""
         given, _, parent = text.removesuffix(".").partition(".")
         if zone := self._exact.get(_ascii(parent)):
             label = parse_label(given)
             if isinstance(label, Label):
-                return Name(text, zone, label.a_label)
-            return Name(text, zone, given, label.message)
+                return Name(text, zone, label.a_label, mapping=mapping)
+            return Name(text, zone, given, label.message, mapping=mapping)
         # A registry that maps or trims names would take this one for a name of ours.
         if zone := self._normalized.get(_normalized(text).partition(".")[2]):
-            return Name(text, zone, given, f"the name must be one label, then .{zone.a_name}")
+            problem = f"the name must be one label, then .{zone.a_name}"
+            return Name(text, zone, given, problem, is_repaired=True, mapping=mapping)
         return None
 
 

@@ -23,3 +23,8 @@ class PluginMetrics:
             ["cause"],
             registry=registry,
         )
+        self.unchecked = Counter(
+            "lgr_epp_unchecked",
+            "Commands in an unknown namespace that named one of our zones, and passed unchecked.",
+            registry=registry,
+        )

@@ -9,6 +9,7 @@ from prometheus_client import CollectorRegistry
 from worker.epp.context import Client
 from worker.epp.dispatcher import Dispatcher
 from worker.epp.extensions import SERVED
+from worker.epp.protocol import documents, stripping
 from worker.epp.protocol.responses import Forward
 from worker.settings import Settings, load_settings
 
@@ -25,20 +26,28 @@ class Session:
 
         What `forward` raises is raised from here, and a hold made for the command then stays.
         """
-        return self._dispatcher.handle(self._client, command, forward)
+        lacking = self._client.registry_lacks
+
+        def without_offered(data: bytes) -> bytes:
+            return forward(stripping.without_extensions(documents.parse(data), lacking) or data)
+
+        return self._dispatcher.handle(
+            self._client, command, without_offered if lacking else forward
+        )
 
 
 class Plugin:
     """One for a process, shared by its threads. Close it, or use it as a context manager."""
 
     EXTENSIONS = SERVED
-    """The URIs to list in the server's greeting."""
+    """The URIs to list in the server's greeting. An instance adds those of `[epp] offer`."""
 
     def __init__(
         self, settings: Settings, metrics_registry: CollectorRegistry | None = None
     ) -> None:
         self.metrics_registry = metrics_registry or CollectorRegistry()
         self._dispatcher = Dispatcher(settings, self.metrics_registry)
+        self.EXTENSIONS = self._dispatcher.served
 
     @classmethod
     def from_config(
@@ -53,7 +62,8 @@ class Plugin:
             raise ValueError("a session needs the id of a client that has logged in")
         if isinstance(extensions, str):
             raise TypeError("`extensions` is a list of URIs, not one URI")
-        return Session(self._dispatcher, Client(client_id, frozenset(extensions)))
+        offered = frozenset(self._dispatcher.settings.offer)
+        return Session(self._dispatcher, Client(client_id, frozenset(extensions), offered))
 
     def reload(self) -> None:
         """Read the zones again. On `SettingsError` they stay as they were."""

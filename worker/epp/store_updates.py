@@ -8,7 +8,9 @@ from typing import Literal, TypeAlias, get_args
 from msgspec import structs
 
 from lgr_client.errors import RequestError
+from lgr_client.messages.observations import ObserveReply, ObserveRequest
 from lgr_client.messages.packages import (
+    ActivateRequest,
     ConfirmRequest,
     NameRequest,
     Package,
@@ -17,9 +19,10 @@ from lgr_client.messages.packages import (
     ReleaseRequest,
     TransferRequest,
 )
+from worker.epp.backlog import Backlog
 from worker.epp.metrics import PluginMetrics
 from worker.epp.protocol.responses import Forward, Response
-from worker.epp.workers import Workers, unique
+from worker.epp.workers import Workers
 from worker.settings.epp import EppSettings
 
 _log = logging.getLogger(__name__)
@@ -37,31 +40,52 @@ class StoreUpdates:
         self._closing = threading.Event()
         self._lock = threading.Lock()
         self._retrying: list[threading.Thread] = []
+        self._backlog = Backlog(self._send, settings.retry_seconds, self._closing)
         for cause in get_args(Cause):  # So that the first of each shows as an increase.
             metrics.unsettled.labels(cause)
 
-    def hold_and_forward(
-        self, request: RegisterRequest | TransferRequest, command: bytes, forward: Forward
-    ) -> tuple[Package, Response]:
-        """Hold, forward, then confirm or release. A `RequestError` means nothing was forwarded.
+    def catch_up(self, zone: str) -> None:
+        """Before a name is offered or granted, the store must know all that we have seen."""
+        self._backlog.deliver(zone)
 
-        The hold stays while the registry's answer is pending or unknown.
-        """
-        token = unique()
-        confirm = ConfirmRequest(zone=request.zone, label=request.label, hold=token)
-        release = ReleaseRequest(zone=request.zone, label=request.label, hold=token)
+    def hold(self, request: RegisterRequest | ActivateRequest | TransferRequest) -> Package:
+        """After a `RequestError`, nothing stays held."""
+        assert request.hold
+        self.catch_up(request.zone)
         try:
-            package = self._workers.ask(structs.replace(request, hold=token), PackageReply).package
+            return self._workers.ask(request, PackageReply).package
         except RequestError as error:
             if error.code in _MAY_HAVE_ACTED:
-                self._retry_later(release)
+                self._retry_later(
+                    ReleaseRequest(zone=request.zone, label=request.label, hold=request.hold)
+                )
             raise
-        response = self.forward(request, command, forward)
-        if response.done or response.failed:
-            outcome = confirm if response.done else release
-            if not self.record(outcome):
-                self._retry_later(outcome)
-        return package, response
+
+    def confirm(self, done: ObserveRequest) -> Package | None:
+        """Confirm the observation's hold. If that has been settled meanwhile, it is a hint."""
+        assert done.hold
+        request = ConfirmRequest(zone=done.zone, label=done.label, hold=done.hold, date=done.date)
+        try:
+            return self._settle(request)
+        except RequestError:
+            return self.observe(_as_hint(done))
+
+    def release(self, about: NameRequest, hold: str) -> None:
+        with contextlib.suppress(RequestError):
+            self._settle(ReleaseRequest(zone=about.zone, label=about.label, hold=hold))
+
+    def observe(self, request: ObserveRequest) -> Package | None:
+        """Tell the store what the registry has shown, now or as soon as a worker answers."""
+        try:
+            return self._send(request).package
+        except RequestError as error:
+            if request.basis != "confirmation":
+                self.observe_later(request, error)
+            return None
+
+    def observe_later(self, request: ObserveRequest, error: RequestError) -> None:
+        self.report("store_not_updated", request, error)
+        self._backlog.add(_as_hint(request))
 
     def forward(self, about: NameRequest, command: bytes, forward: Forward) -> Response:
         """Forward a command that the store must follow, and report an unknown outcome."""
@@ -74,14 +98,13 @@ class StoreUpdates:
             self.report("unknown_outcome", about)
         return response
 
-    def record(self, request: NameRequest) -> bool:
+    def record(self, request: NameRequest) -> Package | None:
         """Tell the store what the registry has done. The client gets that answer regardless."""
         try:
-            self._workers.ask(request, PackageReply)
+            return self._workers.ask(request, PackageReply).package
         except RequestError as error:
             self.report("store_not_updated", request, error)
-            return False
-        return True
+            return None
 
     def report(self, cause: Cause, about: NameRequest, error: RequestError | None = None) -> None:
         self._metrics.unsettled.labels(cause).inc()
@@ -95,6 +118,24 @@ class StoreUpdates:
             self._closing.set()
         for thread in self._retrying:
             thread.join()
+        self._backlog.join()
+
+    def _send(self, request: ObserveRequest) -> ObserveReply:
+        reply = self._workers.ask(request, ObserveReply)
+        if reply.corrected:
+            self.report("store_out_of_date", request)
+        return reply
+
+    def _settle(self, request: ConfirmRequest | ReleaseRequest) -> Package | None:
+        """Raises `RequestError` if the hold is gone."""
+        try:
+            return self._workers.ask(request, PackageReply).package
+        except RequestError as error:
+            if error.code == "not_found":
+                raise
+            self.report("store_not_updated", request, error)
+            self._retry_later(request)
+            return None
 
     def _retry_later(self, request: ConfirmRequest | ReleaseRequest) -> None:
         with self._lock:
@@ -112,3 +153,10 @@ class StoreUpdates:
             with contextlib.suppress(RequestError):
                 self._workers.ask(request, PackageReply)
                 return
+
+
+def _as_hint(request: ObserveRequest) -> ObserveRequest:
+    """A response proves nothing once it is old. Only a message has a date that says how old."""
+    if request.basis not in ("response", "confirmation"):
+        return request
+    return structs.replace(request, basis="hint", revision=None, date=None)

@@ -11,10 +11,13 @@ import msgspec
 from lgr_client.errors import RequestError
 from lgr_client.messages.envelope import RequestId
 from lgr_client.messages.labels import CheckRequest, VariantsRequest
+from lgr_client.messages.observations import ObserveRequest
 from lgr_client.messages.packages import PackageRequest
 from lgr_client.messages.tables import TablesRequest
 
-AnyRequest: TypeAlias = CheckRequest | VariantsRequest | TablesRequest | PackageRequest
+AnyRequest: TypeAlias = (
+    CheckRequest | VariantsRequest | TablesRequest | PackageRequest | ObserveRequest
+)
 
 OPS: dict[type, str] = {kind: kind.__struct_config__.tag for kind in get_args(AnyRequest)}
 

@@ -8,6 +8,7 @@ from functools import partial
 from itertools import count
 from typing import TypeVar
 
+from worker.registry.policy import redemption
 from worker.registry.policy.facts import Change, Decision, Facts
 from worker.registry.policy.names import Name, NameId
 from worker.registry.policy.table_history import TableHistory
@@ -33,6 +34,7 @@ class Batch:
         self.is_whole = found.is_whole
         """False for a sample, whose facts may lack any name but the label's own."""
         self.changes: list[Change] = []
+        self.zone_id = view.state.id
         self._zone = view.zone
         self._digest = view.state.live.keys.digest
         self._probes = probes
@@ -64,12 +66,18 @@ class Batch:
             name, digest = change.name, self._digest(change.name.label)
             if change.kind == "add":
                 self._add(digest, name)
-            elif change.kind == "update":
-                self._names[digest][name.id] = name
-            else:
+            elif change.kind == "remove":
                 del self._names[digest][name.id]
+            else:
+                self._names[digest][name.id] = name
         self.changes += decision.changes
         return decision.verdict
+
+    def purge_expired(self) -> None:
+        """Drop the names whose redemption period is over."""
+        if any(name.purge_at is not None for name in self.names()):
+            for label in self._probes:
+                self.decide(redemption.purge_expired, None, label)
 
     def _add(self, digest: int, name: Name) -> None:
         self._names[digest][name.id] = name

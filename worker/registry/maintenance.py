@@ -13,7 +13,7 @@ from worker.catalog import Zone
 from worker.registry.metrics import StoreMetrics
 from worker.registry.repository import Repository
 from worker.registry.rollout.views import ZoneView
-from worker.registry.store import commit_log, replies
+from worker.registry.store import commit_log, freed_rows, replies
 from worker.registry.store.trust import ZoneError
 
 log = logging.getLogger(__name__)
@@ -105,7 +105,8 @@ class Maintenance:
 
         def forget_old(connection: Connection) -> int:
             old_replies = replies.forget_old(connection, database.backend, seconds, size)
-            return max(old_replies, commit_log.forget_old(connection, size))
+            old_names = freed_rows.forget_old(connection, database.backend, size)
+            return max(old_replies, old_names, commit_log.forget_old(connection, size))
 
         dropped = database.write(forget_old, in_series=True)
         if dropped < size:

@@ -4,21 +4,24 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from time import perf_counter
 from typing import TypeVar
 
+from msgspec import structs
 from prometheus_client import CollectorRegistry
 from sqlalchemy import Connection
 
 from lgr_client.errors import RequestError
 from lgr_client.messages.envelope import Error
+from lgr_client.messages.observations import ObserveReply, ObserveRequest
 from lgr_client.messages.packages import InfoRequest, Package, PackageReply, PackageRequest
 from worker.catalog import Judgement, Zone
 from worker.registry.batch import Batch
 from worker.registry.maintenance import Maintenance
 from worker.registry.metrics import StoreMetrics
-from worker.registry.policy import ops
+from worker.registry.policy import observing, ops
 from worker.registry.policy.availability import Availability, availability
 from worker.registry.policy.names import Holder
 from worker.registry.policy.requests import check_identities, checked_label
 from worker.registry.repository import Access, Repository, Work
+from worker.registry.store import freed_rows
 from worker.registry.store.replies import ReplyRow
 from worker.registry.store.trust import ZoneError
 from worker.settings import Settings
@@ -64,7 +67,11 @@ class Registry:
 
         def work(batch: Batch, _: Connection) -> dict[str, Availability]:
             found = {label: availability(batch.facts(label), holder) for label in labels}
-            return found if batch.is_whole else {k: v for k, v in found.items() if v.is_final}
+            if batch.is_whole:
+                return found
+            if any(name.has_expired(batch.now) for name in batch.names()):
+                return {}
+            return {label: answer for label, answer in found.items() if answer.is_final}
 
         # A sample settles a label in a crowd of any size. Where it settles none, read them all.
         answers: dict[str, Availability] = {}
@@ -95,6 +102,21 @@ class Registry:
         if isinstance(verdict, Error):
             raise RequestError(verdict.code, verdict.message)
         return PackageReply(id=request.id, package=verdict)
+
+    def observe(self, zone: Zone, request: ObserveRequest) -> ObserveReply:
+        """Most observations change nothing, and take no lock. A redelivered one is only a hint."""
+        label = checked_label(request, self._longest_identity)
+
+        def work(batch: Batch, connection: Connection) -> tuple[ObserveReply, bool]:
+            is_absent = batch.facts(label).held is None
+            freed = freed_rows.recall(connection, batch.zone_id, label) if is_absent else None
+            reply = batch.decide(observing.decide, observing.Observation(request, freed), label)
+            return reply, bool(batch.changes)
+
+        reply, changes = self._run(zone, [label], work, "read")
+        if changes:
+            reply, _ = self._run(zone, [label], work, "write")
+        return structs.replace(reply, id=request.id)
 
     def _run(self, zone: Zone, labels: Collection[str], work: Work[T], access: Access) -> T:
         began = perf_counter()

@@ -146,6 +146,9 @@ class Repository:
             found.names.extend(self.names.with_labels(connection, state, probes))
         tables = TableHistory(view.sets, compiled, settings.activation_budget)
         batch = Batch(view, probes, found, tables, settings.max_package_names)
+        # A list may still show such a name, and a sample lacks parts of packages.
+        if access != "bulk" and found.is_whole:
+            batch.purge_expired()
         result = work(batch, connection)
         if not writes:
             return result, None

@@ -11,6 +11,7 @@ from prometheus_client import CollectorRegistry
 from lgr_client.errors import RequestError
 from lgr_client.messages.envelope import Error, ErrorCode, ErrorReply, Reply, RequestId
 from lgr_client.messages.labels import LabelsRequest, VariantsRequest
+from lgr_client.messages.observations import ObserveRequest
 from lgr_client.messages.tables import TablesRequest
 from worker.catalog import Catalog, Reloader, Snapshot
 from worker.messages.codec import OPS, AnyRequest, decode_request, encode_reply, salvage_id
@@ -110,6 +111,8 @@ class Service:
         if isinstance(request, TablesRequest):
             return list_tables(request, snapshot)
         zone = snapshot.zone(request.zone)
+        if isinstance(request, ObserveRequest):
+            return self._registry.get().observe(zone, request)
         return self._registry.get().apply(zone, request)
 
     def _computes(self, request: LabelsRequest, size: int, *, uses_store: bool) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Annotated, TypeAlias
+from typing import Annotated, Literal, TypeAlias
 
 from msgspec import Meta, field
 
@@ -10,6 +10,15 @@ from lgr_client.settings.section import Count, Section
 from worker.settings.address import Address
 
 _Timeout: TypeAlias = Annotated[float, Meta(gt=0, le=7 * 86_400)]
+_Namespace: TypeAlias = Annotated[str, Meta(pattern=r"^[A-Za-z][A-Za-z0-9+.-]*:[!-;=?-z~]+$")]
+
+VariantExtension: TypeAlias = Literal[
+    "urn:gdr:params:xml:ns:variant-1.0",
+    "urn:ar:params:xml:ns:variant-1.1",
+    "urn:ar:params:xml:ns:idn-1.0",
+    "http://xmlns.tango-rs.net/epp/idn-1.0",
+    "http://xmlns.corenic.net/epp/idn-1.0",
+]
 
 
 class EppSettings(Section, frozen=True, kw_only=True):
@@ -21,6 +30,20 @@ class EppSettings(Section, frozen=True, kw_only=True):
     """Holds that wait for such an attempt at once. Others are left to `lgr registry sync`."""
     languages: dict[str, str] = field(default_factory=dict)
     """Other names that clients may use for tables, such as `GER = "de"`."""
+    registry_moves_packages: bool = False
+    """The registry moves all names of a package when one changes its registrar or registrant."""
+    redemption_days: Annotated[float, Meta(ge=0, le=3650)] = 0
+    """How long a name stays its holder's after a delete that the registry answered with 1000."""
+    offer: tuple[VariantExtension, ...] = ()
+    """The URIs of [variant extensions](epp.md#variants-in-extensions) that the registry lacks, and
+    that we serve in its place."""
+    domain_namespaces: tuple[_Namespace, ...] = ()
+    """The registry's own URIs for a domain mapping that is shaped like RFC 5731's."""
+
+    def __post_init__(self) -> None:
+        for uri in self.domain_namespaces:
+            if re.fullmatch(r"urn:ietf:params:xml:ns:(epp|host|contact)-1\.0", uri):
+                raise ValueError(f"`domain_namespaces`: {uri} is not a mapping of domains")
 
 
 class ProxySettings(Section, frozen=True, kw_only=True):

@@ -1,25 +1,58 @@
+import json
 import ssl
 from contextlib import ExitStack, closing
+from functools import partial
 
 import pytest
 
+from lgr_client import Client
 from tests.support.epp_frames import login
-from tests.support.epp_plugin import Stack, Wire, configure
+from tests.support.epp_plugin import SITES, Stack, Wire, configure
 from tests.support.epp_proxy import BareClient, Certificates, proxy_config, proxy_thread
-from tests.support.epp_registry import RegistryServer
+from tests.support.epp_server import RegistryServer
+from tests.support.workers import worker_thread
 from worker.service import Service
 
 SETTINGS = '[epp]\nretry_seconds = [0.01, 0.1, 0.5, 2, 10]\nlanguages = { GER = "de" }\n'
 
 
+@pytest.fixture(params=SITES)
+def configure_site(request, tmp_path, resources):
+    """Has `write` make a configuration, and starts a worker if that needs one."""
+
+    def configure_site(write, more=""):
+        if "SQLite" in request.param:
+            return write(tmp_path, more=more, url="sqlite:///registry.db")
+        postgres, rabbitmq, queue = map(
+            request.getfixturevalue, ("postgres", "rabbitmq", "queue_name")
+        )
+        broker = f'\n[broker]\nurl = "{rabbitmq.url}"\nqueue = "{queue}"\ntimeout_seconds = 60\n'
+        config = write(tmp_path, more=more + broker, url=postgres.new_schema())
+        resources.enter_context(worker_thread(config))
+        return config
+
+    configure_site.transport = Service if "SQLite" in request.param else Client
+    return configure_site
+
+
 @pytest.fixture
-def stack(tmp_path, monkeypatch):
-    """A plugin in process, with an empty store."""
-    wire = Wire(Service.handle)
-    monkeypatch.setattr(Service, "handle", lambda service, body: wire(service, body))
-    stack = Stack(configure(tmp_path, SETTINGS), wire)
-    with stack.plugin:
-        yield stack
+def open_stack(configure_site, monkeypatch, resources):
+    """A plugin with an empty store, and these further settings of [epp]."""
+
+    def open_stack(more="", **settings):
+        wire = Wire(configure_site.transport.handle)
+        monkeypatch.setattr(configure_site.transport, "handle", lambda *both: wire(*both))
+        lines = "".join(f"{key} = {json.dumps(value)}\n" for key, value in settings.items())
+        stack = Stack(configure_site(configure, SETTINGS + lines + more), wire)
+        resources.enter_context(stack.plugin)
+        return stack
+
+    return open_stack
+
+
+@pytest.fixture
+def stack(open_stack):
+    return open_stack()
 
 
 @pytest.fixture(scope="module")
@@ -49,10 +82,12 @@ def resources():
 
 
 @pytest.fixture
-def start_proxy(tmp_path, certificates, server, resources):
-    def start(**settings):
-        config = proxy_config(tmp_path, certificates, server.port, **settings)
-        return resources.enter_context(proxy_thread(config))
+def start_proxy(configure_site, certificates, server, resources):
+    def start(more="", **settings):
+        write = partial(
+            proxy_config, certificates=certificates, server_port=server.port, **settings
+        )
+        return resources.enter_context(proxy_thread(configure_site(write, more)))
 
     return start
 

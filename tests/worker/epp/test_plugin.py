@@ -3,7 +3,7 @@ from prometheus_client import CollectorRegistry
 
 from tests.support import epp_frames as epp
 from tests.support import free_port
-from tests.support.epp_plugin import Stack, configure
+from tests.support.epp_plugin import Stack, configure, in_process
 from tests.support.serving import write_config
 from worker.epp import Plugin
 from worker.settings import SettingsError
@@ -21,6 +21,7 @@ def test_a_session_needs_a_client_and_a_list(idle_stack):
         idle_stack.plugin.session("one", epp.IDN)
 
 
+@in_process
 def test_reload_takes_up_a_new_zone_and_survives_a_broken_file(stack):
     with stack.config.open("a") as file:
         file.write('[zones.new]\ntables = ["de"]\n')

@@ -5,8 +5,8 @@ import pytest
 from tests.support import epp_frames as epp
 from tests.support import run_lgr
 from tests.support.epp_frames import create
-from tests.support.epp_plugin import a_name
-from tests.support.epp_registry import Domain
+from tests.support.epp_plugin import a_name, in_process
+from tests.support.epp_records import Domain
 from tests.support.serving import eventually
 from worker.epp import Plugin
 
@@ -19,6 +19,7 @@ def registry_command(stack, *arguments):
     return result.stdout
 
 
+@in_process
 def test_sync_settles_what_the_plugin_could_not_see(stack, tmp_path):
     def lose_response(command):
         stack.registry.handle("one", command)

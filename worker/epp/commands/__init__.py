@@ -6,7 +6,7 @@ from worker.epp.commands.domain_check import check
 from worker.epp.commands.domain_create import create
 from worker.epp.commands.domain_delete import delete
 from worker.epp.commands.domain_info import info
-from worker.epp.commands.domain_renew import forward_and_extend
+from worker.epp.commands.domain_renew import renew
 from worker.epp.commands.domain_transfer import transfer
 from worker.epp.commands.domain_update import update
 from worker.epp.context import Context
@@ -16,7 +16,7 @@ HANDLERS: dict[str, Callable[[Context], bytes]] = {
     "create": create,
     "delete": delete,
     "info": info,
-    "renew": forward_and_extend,
+    "renew": renew,
     "transfer": transfer,
     "update": update,
 }

@@ -9,48 +9,80 @@ from lgr_client.messages.labels import CheckRequest, LabelResult, LabelsReply
 from worker.epp import extensions
 from worker.epp.context import Context
 from worker.epp.domain_names import Name, spelling
-from worker.epp.protocol import documents, result_codes
-from worker.epp.protocol.client_frames import Frame
-from worker.epp.protocol.documents import Element, add, domain, epp, namespace, token
+from worker.epp.extensions import launch
+from worker.epp.protocol import documents, result_codes, sloppy_xml
+from worker.epp.protocol.client_frames import DomainCommand
+from worker.epp.protocol.documents import Element, Namespace, add, epp, field, fields, token
 from worker.epp.protocol.responses import Response
 from worker.epp.protocol.result_codes import Code, RefusalError
 
-# A reason holds at most 32 characters.
+_LONGEST_REASON = 32
 _MALFORMED = "Invalid domain name"
 _NOT_IN_TABLE = "Not allowed by the IDN table"
 _IDN_ONLY = "The zone takes only IDNs"
 _TAKEN = "Not available"  # Held, or a variant of what is held: which of them is not told.
 
-_NAMES = "/".join([epp("command"), epp("check"), domain("check"), domain("name")])
-
 
 def check(context: Context) -> bytes:
-    command, ours = context.command, context.names
-    reasons = dict(_refusals(context, ours))
+    command, domain = context.command, context.command.mapping
+    if launch.asks_for_marks(command.frame):
+        response = Response(context.forward(context.data))
+        if response.element(domain("chkData")) is None:
+            return response.data
+        # The registry has ignored the extension, and tells what is available.
+        return _merged(command, response, dict(_refusals(context, context.names)))
+    reasons = dict(_refusals(context, context.names))
     if not reasons:
         return context.forward(context.data)
     withheld = set(reasons)
-    if any(namespace(each) not in extensions.SERVED for each in command.frame.extensions):
-        # Fees or claims are owed for a refused name too. A malformed one would fail them all.
-        withheld = {name.text for name in ours if name.problem}
+    if not extensions.only_choose_tables(command.frame):
+        # Fees are owed for a refused name too. A malformed one would fail them all.
+        withheld = {name.text for name in context.names if name.problem}
     if withheld.issuperset(command.names):
         data = domain.new("chkData")
-        _merge(data, command.names, reasons)
+        _merge(data, command, reasons)
         return result_codes.success(data, command.frame.transaction)
+    return _merged(command, Response(context.forward(_without(command, withheld))), reasons)
 
-    response = Response(context.forward(_without(command.frame, withheld)))
-    if not (response.accepted or response.failed):
+
+def _merged(command: DomainCommand, response: Response, reasons: Mapping[str, str]) -> bytes:
+    if response.failed or not reasons:
+        return response.data
+    answers = response.element(command.mapping("chkData"))
+    if not response.accepted or (answers is None and not response.is_well_formed):
         raise RefusalError(Code.FAILED)
-    answers = response.domain_data("chkData")
     if answers is None:
         return response.data
-    _merge(answers, command.names, reasons)
-    return documents.serialize(response.root)
+    if response.is_well_formed:
+        _merge(answers, command, reasons)
+        return documents.serialize(response.root)
+    # Passed on unchanged, it would lack the names that we refuse, or call them available.
+    data = _copied(answers, command.mapping)
+    _merge(data, command, reasons)
+    if len(data) < len(command.names):
+        raise RefusalError(Code.FAILED)
+    extension = response.find(epp("extension")) if response.is_exact else None
+    kept = [] if extension is None else filter(sloppy_xml.is_bound, documents.children(extension))
+    return result_codes.success(data, command.frame.transaction, list(kept))
+
+
+def _copied(answers: Element, domain: Namespace) -> Element:
+    data = domain.new("chkData")
+    for given in fields(answers, "cd"):
+        name = field(given, "name")
+        if name is not None and token(name):
+            answer, is_free = add(data, domain("cd")), documents.is_true(name, "avail")
+            add(answer, domain("name"), token(name), avail="1" if is_free else "0")
+            if reason := token(field(given, "reason"))[:_LONGEST_REASON].strip():
+                add(answer, domain("reason"), reason)
+    return data
 
 
 def _refusals(context: Context, names: Sequence[Name]) -> Iterator[tuple[str, str]]:
     # One request serves them all, unless a language tag means different tables in their zones.
     tables = {zone: context.table(zone) for zone in {n.zone for n in names if not n.problem}}
+    for zone in tables:
+        context.store.catch_up(zone.a_name)
     by_table: dict[str | None, list[Name]] = defaultdict(list)
     for name in names:
         if name.problem:
@@ -84,18 +116,20 @@ def _reason(result: LabelResult) -> str:
     return _TAKEN if result.conflicts else _NOT_IN_TABLE
 
 
-def _without(frame: Frame, names: set[str]) -> bytes:
+def _without(command: DomainCommand, names: set[str]) -> bytes:
     if not names:
-        return frame.data
-    root = copy.deepcopy(frame.root)
-    for element in root.findall(_NAMES):
+        return command.frame.data
+    root, domain = copy.deepcopy(command.frame.root), command.mapping
+    path = "/".join([epp("command"), epp("check"), domain("check"), domain("name")])
+    for element in root.findall(path):
         if token(element) in names:
             documents.remove(element)
     return documents.serialize(root)
 
 
-def _merge(data: Element, names: list[str], reasons: Mapping[str, str]) -> None:
+def _merge(data: Element, command: DomainCommand, reasons: Mapping[str, str]) -> None:
     """One answer for each name as asked, however the registry ordered or spelt its own."""
+    names, domain = command.names, command.mapping
     answers: dict[str, list[Element]] = defaultdict(list)
     for answer in data.findall(domain("cd")):
         answers[spelling(token(answer.find(domain("name"))))].append(answer)

@@ -1,15 +1,17 @@
 """`domain:create` (RFC 5731 3.2.1)."""
 
-from lgr_client.errors import RequestError
+from msgspec import structs
+
+from lgr_client.messages.observations import Review
 from lgr_client.messages.packages import Package, RegisterRequest
 from worker.epp import extensions
+from worker.epp.commands.refusals import refusing
 from worker.epp.context import Context
+from worker.epp.extensions import launch
+from worker.epp.protocol.documents import field, seconds
 from worker.epp.protocol.responses import Response
 from worker.epp.protocol.result_codes import Code
-
-_ABOUT_THE_LABEL = ("invalid_label", "unknown_table", "table_not_in_force")
-# One reason for all three, or a client could probe for another's registrant.
-_ABOUT_A_HOLDER = ("blocked_variant", "not_same_entity", "conflict")
+from worker.epp.workers import unique
 
 
 def create(context: Context) -> bytes:
@@ -20,8 +22,11 @@ def create(context: Context) -> bytes:
 
 
 def register(context: Context) -> tuple[Package, Response]:
-    """Forward a command that brings the name into being, if the name can be held."""
-    name = context.name
+    """Forward a command that brings the name into being, if the name can be held.
+
+    The hold stays while the registry's answer is pending or unknown.
+    """
+    name, store, hold = context.name, context.store, unique()
     if name.problem:
         raise name.refusal(Code.MALFORMED, name.problem)
     extensions.require_same_name(context.command.frame, name)
@@ -31,16 +36,29 @@ def register(context: Context) -> tuple[Package, Response]:
         table=context.table(name.zone),
         registrar=context.client.id,
         registrant=context.command.registrant or None,
+        variants=list(context.variants.added) or None,
+        hold=hold,
     )
-    try:
-        return context.store.hold_and_forward(request, context.data, context.forward)
-    except RequestError as error:
-        if error.code == "exists":
-            raise name.refusal(Code.EXISTS, "the name is not available") from None
-        if error.code in _ABOUT_A_HOLDER:
-            raise name.refusal(Code.POLICY, "the name is not available") from None
-        if error.code in _ABOUT_THE_LABEL:
-            raise name.refusal(Code.POLICY, error.message) from None
-        if error.code == "too_large":
-            raise name.refusal(Code.POLICY, "the name has too many variants") from None
-        raise
+    with refusing(context):
+        package = store.hold(request)
+    response = store.forward(request, context.data, context.forward)
+    if Code.EXISTS in response.codes:
+        store.observe(context.about)
+    elif response.failed:
+        store.release(request, hold)
+    elif response.accepted:
+        data = context.domain_data(response, "creData") if response.is_exact else None
+        created = structs.replace(
+            context.about,
+            basis="response",
+            hold=hold,
+            registrar=request.registrar,
+            registrant=request.registrant or "",
+            date=seconds(field(data, "crDate")),
+            application=launch.application_in(response),
+        )
+        if response.done and created.application is None:
+            store.confirm(created)
+        else:
+            store.observe(structs.replace(created, review=Review("create", response.transaction)))
+    return package, response

@@ -1,18 +1,12 @@
-"""`domain:renew` (RFC 5731 3.2.3), and any update that keeps the holder."""
+"""`domain:renew` (RFC 5731 3.2.3)."""
 
-from lgr_client.errors import RequestError
 from worker.epp.context import Context
-from worker.epp.held_name import look_up
-from worker.epp.protocol.responses import Response
+from worker.epp.exchange import Exchange
 
 
-def forward_and_extend(context: Context) -> bytes:
-    """For a command that changes nothing of ours, and so goes on while no worker answers."""
-    data = context.forward(context.data)
-    if not context.response_extensions or not (response := Response(data)).accepted:
-        return data
-    try:
-        held = look_up(context)
-    except RequestError:
-        return data
-    return held.extended(response) if held else data
+def renew(context: Context) -> bytes:
+    exchange = Exchange(context, changes_store=False)
+    response = exchange.forward()
+    if response.accepted:
+        exchange.observe(exchange.obeyed)
+    return exchange.extended(response)

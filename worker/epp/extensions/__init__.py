@@ -1,11 +1,12 @@
 """The extensions that the plugin knows, and what they say of a command together."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from importlib import import_module
 
 from worker.epp.domain_names import Name, spelling
 from worker.epp.extensions.extension import Extension
-from worker.epp.protocol.client_frames import Frame, value
+from worker.epp.protocol.client_frames import Frame, name_value, require_utf_8, value
 from worker.epp.protocol.documents import Element, collapse, local_name, namespace
 from worker.epp.protocol.result_codes import Code, RefusalError
 
@@ -14,6 +15,12 @@ _MODULES = (
     "idn",
     "idn_lang",
     "bundle",
+    "gdr_variant",
+    "ar_variant",
+    "ar_idn",
+    "tango_idn",
+    "core_idn",
+    "launch",
     "rgp",
 )
 
@@ -33,6 +40,21 @@ def requested_tables(frame: Frame) -> list[Element]:
     return [extension.namespace.new(local_name(table), value(table)) for extension, table in tables]
 
 
+def only_choose_tables(frame: Frame) -> bool:
+    """Whether a check's extensions ask nothing more about its names."""
+    known = list(_known(frame))
+    is_tag = (extension.served or extension.shows_language for extension, _ in known)
+    return len(known) == len(frame.extensions) and all(is_tag)
+
+
+def changes_table(frame: Frame) -> bool:
+    """Whether an update has a tag. Only variant extensions give one a meaning there."""
+    tables = (
+        extension.table(element) for extension, element in _known(frame) if not extension.served
+    )
+    return any(table is not None for table in tables)
+
+
 def require_same_name(frame: Frame, name: Name) -> None:
     """Each other spelling that a create gives must be of its `<domain:name>`."""
     for element in frame.extensions:
@@ -47,8 +69,24 @@ def require_same_name(frame: Frame, name: Name) -> None:
                     raise RefusalError(Code.MALFORMED, reason, at_fault)
 
 
-def restores(frame: Frame) -> bool:
-    return any(extension.restores(element) for extension, element in _known(frame))
+@dataclass(frozen=True)
+class NamedVariant:
+    text: str
+    is_removed: bool
+    uri: str
+    element: Element
+    """A copy, for a refusal to quote."""
+
+
+def named_variants(frame: Frame) -> Iterator[NamedVariant]:
+    """Wherever in their extension they stand, as a registry's parser may be lenient."""
+    for extension, element in _known(frame):
+        for each in extension.variants(element):
+            text, parent = name_value(each), each.getparent()
+            require_utf_8(frame, text)
+            is_removed = parent is not None and parent.tag == extension.namespace("rem")
+            quoted = extension.namespace.new(local_name(each), text)
+            yield NamedVariant(text, is_removed, extension.namespace.uri, quoted)
 
 
 def _known(frame: Frame) -> Iterator[tuple[Extension, Element]]:

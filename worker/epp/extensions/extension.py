@@ -1,10 +1,17 @@
 """What an EPP extension can tell the plugin. Each overrides what applies to it."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 from lgr_client.messages.packages import Package
 from worker.epp.domain_names import Name
 from worker.epp.protocol.documents import Element, Namespace
+
+
+def activated_variants(name: Name, package: Package) -> list[str]:
+    """As full names."""
+    own = name.among(package)
+    activated = (each for each in package.names if each.origin == "activated" and each is not own)
+    return [f"{e.a_label}.{name.zone.a_name}" for e in activated if e.u_label in package.active]
 
 
 class Extension:
@@ -12,7 +19,10 @@ class Extension:
 
     namespace: Namespace
     served = True
-    """We offer it in the greeting, and keep it from a registry that lacks it."""
+    """We offer it in the greeting, and keep it from a registry that lacks it. Otherwise it is the
+    registry's, unless `[epp] offer` lists it."""
+    shows_language = False
+    """`response_data` needs the name's `language` for an info."""
     spelling: tuple[str, str] | None = None
     """The tags of its element in a create, and of the one within that spells the name again."""
     extends: Collection[str] = ()
@@ -22,9 +32,9 @@ class Extension:
         """The element whose text names a table."""
         return None
 
-    def restores(self, element: Element) -> bool:
-        """Whether it makes an update bring a deleted name back."""
-        return False
+    def variants(self, element: Element) -> Iterable[Element]:
+        """The elements whose text is a variant to add or, within a `<rem>`, to remove."""
+        return ()
 
     def response_data(self, command: str, name: Name, package: Package) -> Element | None:
         """For a client that logged in with the extension, and may see the package."""

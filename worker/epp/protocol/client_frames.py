@@ -6,12 +6,13 @@ refused here: else the plugin would check one name and the registry create anoth
 
 import codecs
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from lxml import etree
 
 from worker.epp.protocol import documents
-from worker.epp.protocol.documents import Element, children, domain, epp, local_name, namespace
+from worker.epp.protocol.documents import Element, Namespace, children, epp, local_name, namespace
 from worker.epp.protocol.result_codes import Code, RefusalError
 
 _DECLARED = re.compile(rb"""<\?xml\s[^>]*?encoding\s*=\s*["']([^"']*)""")
@@ -20,7 +21,7 @@ _SINGLE_BYTE = re.compile(rb"(?i)us-ascii|iso-8859-(?:[1-9]|1[35])|windows-125[0
 _DTD = re.compile(rb"(?s)(?:\s|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE")
 _ONE_CDATA = re.compile(rb"<[^>]*><!\[CDATA\[[^]]*]]></[^>]*>")
 
-_WRITES = tuple(domain(verb) for verb in ("create", "delete", "transfer", "update"))
+_WRITES = ("create", "delete", "transfer", "update")
 _TRANSFER_OPS = ("approve", "cancel", "query", "reject", "request")
 _TRANSACTION_LENGTHS = range(3, 65)
 _LONGEST_TOKEN = 255
@@ -42,6 +43,8 @@ class Frame:
 @dataclass(frozen=True)
 class DomainCommand:
     frame: Frame
+    mapping: Namespace
+    """RFC 5731's, or one of the registry's own."""
     verb: str
     names: list[str]
     """Exactly one, except in a check."""
@@ -74,25 +77,37 @@ def read_frame(data: bytes, max_bytes: int) -> Frame:
     )
 
 
-def read_domain_command(frame: Frame) -> DomainCommand | None:
+def read_domain_command(frame: Frame, mappings: Mapping[str, Namespace]) -> DomainCommand | None:
     """None for any other frame, once it is sure to hide no domain command."""
-    subject = _subject(frame)
-    if any(element is not subject for element in frame.root.iter(*_WRITES)):
+    subject = _subject(frame, mappings)
+    writes = (mapping(verb) for mapping in mappings.values() for verb in _WRITES)
+    if any(element is not subject for element in frame.root.iter(*writes)):
         raise _syntax("a domain command is out of place")
-    if frame.action is None or subject is None or namespace(subject) != domain.uri:
+    domain = None if subject is None else mappings.get(namespace(subject) or "")
+    if frame.action is None or subject is None or domain is None:
         return None
     verb = local_name(subject)
     if frame.action.tag != epp(verb):
         raise _syntax(f"<domain:{verb}> must stand in <{verb}>")
     if any(namespace(child) != domain.uri for child in children(subject)):
         raise _syntax(f"<domain:{verb}> holds an element of another namespace")
-    names, registrant = _names(subject), _registrant(subject)
-    if frame.encoding != "UTF-8" and not "".join([*names, registrant or ""]).isascii():
-        raise _syntax("a name that is not ASCII must be sent in UTF-8")
+    names, registrant = _names(subject, domain), _registrant(subject, domain)
+    require_utf_8(frame, "".join([*names, registrant or ""]))
     op = documents.collapse(frame.action.get("op", "")) if verb == "transfer" else None
     if op is not None and op not in _TRANSFER_OPS:
         raise _syntax(f"op must be one of {', '.join(_TRANSFER_OPS)}")
-    return DomainCommand(frame, verb, names, registrant, op)
+    return DomainCommand(frame, domain, verb, names, registrant, op)
+
+
+def require_utf_8(frame: Frame, text: str) -> None:
+    if frame.encoding != "UTF-8" and not text.isascii():
+        raise _syntax("a name that is not ASCII must be sent in UTF-8")
+
+
+def name_value(element: Element) -> str:
+    if not 0 < len(name := value(element)) <= _LONGEST_TOKEN:
+        raise RefusalError(Code.MALFORMED, f"a name must have 1 to {_LONGEST_TOKEN} characters")
+    return name
 
 
 def only(parent: Element, name: str) -> Element | None:
@@ -123,7 +138,7 @@ def _encoding(text: bytes) -> str:
     return name.decode().upper().replace("UTF8", "UTF-8")
 
 
-def _subject(frame: Frame) -> Element | None:
+def _subject(frame: Frame, mappings: Mapping[str, Namespace]) -> Element | None:
     """The object's own element, such as `<domain:create>`, of a frame with one command."""
     if len(children(frame.root)) != 1:
         raise _syntax("a frame must hold exactly one command")
@@ -133,12 +148,12 @@ def _subject(frame: Frame) -> Element | None:
     if len(set(rest)) != len(rest) or not {epp("extension"), epp("clTRID")}.issuperset(rest):
         raise _syntax("a frame must hold exactly one command")
     subjects = children(frame.action)
-    if len(subjects) > 1 and any(namespace(subject) == domain.uri for subject in subjects):
+    if len(subjects) > 1 and any(namespace(subject) in mappings for subject in subjects):
         raise _syntax("a command must have exactly one object")
     return subjects[0] if subjects else None
 
 
-def _names(subject: Element) -> list[str]:
+def _names(subject: Element, domain: Namespace) -> list[str]:
     elements = subject.findall(domain("name"))
     if subject.tag == domain("check"):
         well_placed = bool(elements) and elements == children(subject)
@@ -146,13 +161,10 @@ def _names(subject: Element) -> list[str]:
         well_placed = elements == [only(subject, "name")]
     if not well_placed:
         raise _syntax("<domain:name> is missing or out of place")
-    names = [value(element) for element in elements]
-    if not all(0 < len(name) <= _LONGEST_TOKEN for name in names):
-        raise RefusalError(Code.MALFORMED, f"a name must have 1 to {_LONGEST_TOKEN} characters")
-    return names
+    return list(map(name_value, elements))
 
 
-def _registrant(subject: Element) -> str | None:
+def _registrant(subject: Element, domain: Namespace) -> str | None:
     element = only(subject, "registrant")
     if element is None:
         return None

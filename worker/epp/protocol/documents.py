@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from typing import TypeAlias
 
 from lxml import etree
@@ -42,12 +43,20 @@ def unpadded(frame: bytes) -> bytes:
     return frame if b"\0" in text else text
 
 
-def parse(frame: bytes, encoding: str | None = None) -> Element:
-    """The `<epp>` element. Nothing is fetched, and no entity is expanded."""
-    # A parser is not thread-safe, and making one is cheap.
-    parser = etree.XMLParser(
-        encoding=encoding, resolve_entities=False, no_network=True, strip_cdata=False
+def new_parser(encoding: str | None = None, *, recover: bool = False) -> etree.XMLParser:
+    """It fetches nothing, and expands no entity. A parser is not thread-safe, and is cheap."""
+    return etree.XMLParser(
+        encoding=encoding,
+        recover=recover,
+        resolve_entities=False,
+        no_network=True,
+        strip_cdata=False,
     )
+
+
+def parse(frame: bytes, encoding: str | None = None) -> Element:
+    """The `<epp>` element."""
+    parser = new_parser(encoding)
     try:
         root = etree.fromstring(unpadded(frame), parser)
     except etree.XMLSyntaxError as error:
@@ -70,11 +79,13 @@ def children(parent: Element) -> list[Element]:
 
 
 def namespace(element: Element) -> str | None:
-    return etree.QName(element).namespace
+    # Not by QName, which refuses the unbound prefixes that a sloppy response may have.
+    tag = str(element.tag)
+    return tag[1:].rpartition("}")[0] if tag.startswith("{") else None
 
 
 def local_name(element: Element) -> str:
-    return etree.QName(element).localname
+    return str(element.tag).rpartition("}")[2]
 
 
 def collapse(text: str) -> str:
@@ -85,6 +96,32 @@ def collapse(text: str) -> str:
 def token(element: Element | None) -> str:
     """An element's text as a token, or "" for no element."""
     return "" if element is None else collapse("".join(map(str, element.itertext())))
+
+
+def field(parent: Element | None, name: str) -> Element | None:
+    """The child of this name in its parent's namespace."""
+    return None if parent is None else parent.find(f"{{{namespace(parent)}}}{name}")
+
+
+def fields(parent: Element | None, name: str) -> list[Element]:
+    return [] if parent is None else parent.findall(f"{{{namespace(parent)}}}{name}")
+
+
+def is_true(element: Element, attribute: str) -> bool | None:
+    """An XML Schema boolean. None if it is missing, or is something else."""
+    text = collapse(element.get(attribute, ""))
+    return {"1": True, "true": True, "0": False, "false": False}.get(text)
+
+
+def seconds(element: Element | None) -> float | None:
+    """A date and time as seconds since 1970. EPP's are in UTC (RFC 5730 5)."""
+    text = token(element)
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        return None
+    since_1970 = moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+    return since_1970 if "T" in text and since_1970 > 0 else None
 
 
 def add(parent: Element, tag: str, text: str | None = None, **attributes: str) -> Element:

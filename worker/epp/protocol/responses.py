@@ -3,27 +3,32 @@
 from collections.abc import Callable, Iterable
 from typing import TypeAlias
 
-from worker.epp.protocol import documents
-from worker.epp.protocol.documents import Element, domain, epp, namespace
+from worker.epp.protocol import documents, sloppy_xml
+from worker.epp.protocol.documents import Element, epp, namespace, token
 
 Forward: TypeAlias = Callable[[bytes], bytes]
 """The registry's own handler: a command in, its response out."""
 
 _DONE, _PENDING, _LOGGED_OUT, _FIRST_FAILURE, _FIRST_CLOSING = 1000, 1001, 1500, 2000, 2500
+_DATA = (epp("resData"), epp("extension"), "/".join(map(epp, ("result", "extValue", "value"))))
 
 
 class Response:
-    """A response that cannot be read has neither succeeded nor failed: its outcome is unknown."""
+    """A response whose code cannot be read has neither succeeded nor failed."""
 
     def __init__(self, data: bytes) -> None:
         self.data = data
+        self.is_well_formed = self.is_exact = True
+        """Unless it is exact, `root` is a guess: good for a hint, and never for a proof."""
         try:
             self.root = documents.parse(data)
+            results = self.root.iterfind(f"{epp('response')}/{epp('result')}")
+            codes = (documents.collapse(result.get("code", "")) for result in results)
+            self.codes = [int(code) if len(code) == 4 and code.isdecimal() else 0 for code in codes]
         except documents.DocumentError:
-            self.root = epp.new("epp")
-        result = self._find(epp("result"))
-        code = "" if result is None else documents.collapse(result.get("code", ""))
-        self.code = int(code) if len(code) == 4 and code.isdecimal() else 0
+            self.codes, self.is_well_formed = sloppy_xml.result_codes(data), False
+            self.root, self.is_exact = sloppy_xml.recover(data if self.codes else b"")
+        self.code = self.codes[0] if self.codes else 0
 
     @property
     def done(self) -> bool:
@@ -42,16 +47,24 @@ class Response:
     def ends_session(self) -> bool:
         return self.code == _LOGGED_OUT or self.code >= _FIRST_CLOSING
 
-    def domain_data(self, *path: str) -> Element | None:
-        """An element of the domain mapping below `<resData>`."""
-        return self._find("/".join([epp("resData"), *map(domain, path)]))
+    @property
+    def transaction(self) -> str | None:
+        """The svTRID."""
+        return token(self.find(f"{epp('trID')}/{epp('svTRID')}")) or None
+
+    def element(self, tag: str) -> Element | None:
+        """Data of an object or an extension, also where RFC 9038 has moved it."""
+        if self.failed:  # Its <value> is then the client's own.
+            return None
+        found = (self.find(f"{place}/{tag}") for place in _DATA)
+        return next((element for element in found if element is not None), None)
 
     def extended(self, elements: Iterable[Element]) -> bytes:
         """The response with these extensions, except those that the registry gave itself."""
-        extension, identifiers = self._find(epp("extension")), self._find(epp("trID"))
+        extension, identifiers = self.find(epp("extension")), self.find(epp("trID"))
         given = set() if extension is None else set(map(namespace, documents.children(extension)))
         wanted = [each for each in elements if namespace(each) not in given]
-        if not wanted or identifiers is None:
+        if not wanted or identifiers is None or not self.is_well_formed:
             return self.data
         if extension is None:
             extension = epp.new("extension")
@@ -59,5 +72,5 @@ class Response:
         extension.extend(wanted)
         return documents.serialize(self.root)
 
-    def _find(self, path: str) -> Element | None:
+    def find(self, path: str) -> Element | None:
         return self.root.find(f"{epp('response')}/{path}")

@@ -1,6 +1,7 @@
 """Result codes (RFC 5730 3), and the responses that we write ourselves."""
 
 import uuid
+from collections.abc import Sequence
 from enum import IntEnum
 
 from worker.epp.protocol.documents import Element, add, epp, serialize
@@ -16,13 +17,16 @@ class Code(IntEnum):
         return code
 
     DONE = 1000, "Command completed successfully"
+    MESSAGE = 1301, "Command completed successfully; ack to dequeue"
     SYNTAX = 2001, "Command syntax error"
     USE = 2002, "Command use error"
     MALFORMED = 2005, "Parameter value syntax error"
     NOT_TRANSFERABLE = 2106, "Object is not eligible for transfer"
     AUTHENTICATION = 2200, "Authentication error"
     AUTHORIZATION = 2201, "Authorization error"
+    PENDING_TRANSFER = 2300, "Object pending transfer"
     EXISTS = 2302, "Object exists"
+    ABSENT = 2303, "Object does not exist"
     STATUS = 2304, "Object status prohibits operation"
     ASSOCIATED = 2305, "Object association prohibits operation"
     POLICY = 2306, "Parameter value policy error"
@@ -50,11 +54,15 @@ class RefusalError(Exception):
         return serialize(root)
 
 
-def success(data: Element, transaction: str | None) -> bytes:
+def success(data: Element, transaction: str | None, extensions: Sequence[Element] = ()) -> bytes:
     root, result = _skeleton(Code.DONE, transaction)
     holder = epp.new("resData")
     holder.append(data)
     result.addnext(holder)
+    if extensions:
+        extension = epp.new("extension")
+        extension.extend(extensions)
+        holder.addnext(extension)
     return serialize(root)
 
 

@@ -5,7 +5,7 @@ from functools import partial
 
 from worker.epp.context import Client
 from worker.epp.dispatcher import Dispatcher
-from worker.epp.protocol import documents
+from worker.epp.protocol import documents, stripping
 from worker.epp.protocol.client_frames import Frame, only, read_domain_command, read_frame, value
 from worker.epp.protocol.documents import epp
 from worker.epp.protocol.responses import Forward, Response
@@ -42,7 +42,7 @@ class Conversation:
         """Why the last answer ends the session, if it does."""
 
     def greet(self, greeting: bytes) -> bytes:
-        extended = negotiation.extend_greeting(greeting)
+        extended = negotiation.extend_greeting(greeting, self._dispatcher.served)
         if extended is None:
             return greeting
         greeting, self._lacking = extended
@@ -67,7 +67,7 @@ class Conversation:
         is_hello = frame.root.find(epp("hello")) is not None
         if self.client and not (is_login or is_hello):
             return self._dispatcher.handle(self.client, frame.data, partial(self._forward, frame))
-        if read_domain_command(frame):
+        if read_domain_command(frame, self._dispatcher.mappings):
             # Not left to the server: one that trusts the proxy's certificate might obey.
             raise RefusalError(Code.USE, "log in first")
         if is_login:
@@ -85,22 +85,24 @@ class Conversation:
         if not self._certificate_fits(client_id):
             self._metrics.logins.labels("wrong_certificate").inc()
             raise RefusalError(Code.AUTHENTICATION)
-        response = self._forward(frame, frame.data)
-        if not Response(response).done:
-            self._metrics.logins.labels("failed").inc()
-            return response
-        # Counted only now, or anyone could use up a client's sessions with wrong passwords.
-        if not self._logins.enter(client_id):
+        # Before the server sees it: a login that it obeys may have changed the password.
+        if not self._logins.begin(client_id):
             self._metrics.logins.labels("session_limit").inc()
             self.ended = "session_limit"
             raise RefusalError(Code.SESSION_LIMIT)
-        self._metrics.logins.labels("ok").inc()
-        self.client = Client(client_id, frozenset(negotiation.login_extensions(frame.root)))
+        try:
+            response = self._forward(frame, frame.data)
+            if Response(response).done:
+                uris = frozenset(stripping.login_extensions(frame.root))
+                self.client = Client(client_id, uris, self._lacking)
+        finally:
+            self._logins.finish(client_id, succeeded=self.client is not None)
+        self._metrics.logins.labels("ok" if self.client else "failed").inc()
         return response
 
     def _forward(self, frame: Frame, data: bytes) -> bytes:
         root = frame.root if data is frame.data else documents.parse(data)
-        answer = self._ask_server(negotiation.without_extensions(root, self._lacking) or data)
+        answer = self._ask_server(stripping.without_extensions(root, self._lacking) or data)
         response = Response(answer)
         if response.ends_session:
             self.ended = "server_closed" if response.failed else "logout"

@@ -8,6 +8,7 @@ import msgspec
 from worker.label_files.headers import OWN_COLUMN
 from worker.registry.policy.list_entry import Details, Hold
 from worker.registry.policy.names import Name
+from worker.registry.policy.reviews import AwaitedReview
 from worker.registry.policy.spelling import a_label
 
 READ = ("registrar", "registrant", "table", "lgr_package", OWN_COLUMN)
@@ -23,7 +24,10 @@ def to_row(name: Name, table_set: str) -> list[str]:
     if name.hold and name.hold_op:
         awaited = name.next_registrar, name.next_registrant
         hold = Hold(name.hold, name.hold_op, name.held_at or 0.0, *awaited)
-    details = msgspec.json.encode(Details(table_set, name.state, name.parent, hold)).decode()
+    shown = name.deletion, name.purge_at, name.apart, AwaitedReview.of(name)
+    details = msgspec.json.encode(
+        Details(table_set, name.state, name.parent, hold, *shown)
+    ).decode()
     holder = name.registrar or "", name.registrant or ""
     cells = (a_label(name.label), name.label, *holder, shlex.join(name.table_ids))
     # The letter keeps a spreadsheet from taking the package for a number.

@@ -120,8 +120,8 @@ class _Plan:
                 self._held += name.is_registered
                 if differs(name, entry):
                     self._scratch.execute("INSERT INTO differing VALUES (?)", [name.label])
-                    is_settled = name.hold_op != "register" and not listed.is_newer(name)
-                    self._to_free += entry is None and is_settled
+                    is_open = name.hold_op == "register" or name.purge_at is not None
+                    self._to_free += entry is None and not (is_open or listed.is_newer(name))
             elif entry and not (name and listed.is_newer(name)):
                 row = entry.line, msgspec.json.encode(entry)
                 self._scratch.execute("INSERT INTO missing VALUES (?, ?)", row)

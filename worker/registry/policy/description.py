@@ -1,5 +1,10 @@
 """A package as a reply shows it."""
 
+import hashlib
+
+import msgspec
+from msgspec import UNSET, structs
+
 from lgr_client.messages.packages import Package, PackageName
 from worker.registry.policy.facts import Facts
 from worker.registry.policy.names import Name
@@ -12,8 +17,11 @@ def describe(copy: WorkingCopy, package: str) -> Package:
     facts, left = copy.facts, copy.package(package)
     names = left or facts.package(package)
     by_label = {name.label: name for name in names}
-    listed = tuple(_describe(facts, name, by_label.get(name.parent or "", name)) for name in names)
     asked = next((name for name in names if name.id == facts.id), names[0])
+    listed = tuple(
+        _describe(facts, name, by_label.get(name.parent or "", name), asked) for name in names
+    )
+    active = (name for name in listed if name.state in ("active", "pending"))
     return Package(
         zone=facts.zone.name,
         u_label=listed[0].u_label,
@@ -21,13 +29,20 @@ def describe(copy: WorkingCopy, package: str) -> Package:
         tables=listed[0].tables,
         registrar=asked.registrar,
         registrant=asked.registrant,
-        active=tuple(name.u_label for name in listed if name.state in ("active", "pending")),
+        active=tuple(name.u_label for name in active if name.deletion != "pending"),
         names=listed,
         deleted=not left,
     )
 
 
-def _describe(facts: Facts, name: Name, leader: Name) -> PackageName:
+def revision(name: Name | None) -> str:
+    if name is None or not name.exists:
+        return ""
+    row = msgspec.json.encode(structs.replace(name, evidence=None))
+    return hashlib.sha256(row).hexdigest()[:16]
+
+
+def _describe(facts: Facts, name: Name, leader: Name, asked: Name) -> PackageName:
     return PackageName(
         u_label=name.label,
         a_label=a_label(name.label),
@@ -35,4 +50,6 @@ def _describe(facts: Facts, name: Name, leader: Name) -> PackageName:
         state="pending" if leader.hold_op == "register" else name.state,
         tables=facts.tables.used(name),
         hold=name.hold_op,
+        deletion=leader.deletion or UNSET,
+        other_holder=UNSET if name.holder.can_share(asked.holder, facts.policy) else True,
     )

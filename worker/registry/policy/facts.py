@@ -57,7 +57,8 @@ class Facts(Struct, frozen=True, gc=False):
 
 
 class Change(Struct, frozen=True, gc=False):
-    kind: Literal["add", "update", "remove"]
+    kind: Literal["add", "update", "note", "remove"]
+    """A `note` is an update of the evidence alone, which does not count as a change of the name."""
     name: Name
 
 

@@ -45,7 +45,12 @@ def judge_entry(zone: Zone, entry: Entry, today: date) -> JudgedEntry:
 def decide(judged: JudgedEntry, facts: Facts, new_package: str) -> Decision[Findings]:
     entry, held = judged.entry, facts.held
     if held and (held.exists or entry.details):
-        return _compare(held, entry.holder_of(held), facts, new_package)
+        names = WorkingCopy(facts)
+        if not entry.details:
+            # The registry still has it, so no lapse of time may free it.
+            names.put(structs.replace(held, purge_at=None))
+        findings = _compare(names, names[held.id], entry.holder_of(held), new_package)
+        return Decision(findings, names.changes())
     findings = [("added", ""), *judged.findings]
     table_set = facts.tables.sets.current
     name = Name.registered(facts.id, new_package, table_set, judged.table_ids, entry.holder)
@@ -66,31 +71,39 @@ def decide(judged: JudgedEntry, facts: Facts, new_package: str) -> Decision[Find
     return Decision(findings, [Change("update" if held else "add", name)])
 
 
-def _compare(held: Name, holder: Holder, facts: Facts, new_package: str) -> Decision[Findings]:
+def _compare(names: WorkingCopy, held: Name, holder: Holder, new_package: str) -> Findings:
     """A name that the store has keeps its holder, and takes what the store lacks of it."""
     known = stated(held.holder)
     if holder != held.holder and holder.changed(known.registrar, known.registrant) != holder:
-        return Decision([("differs", "the store has another holder, and keeps it")])
+        return [("differs", "the store has another holder, and keeps it")]
     if holder == held.holder or not held.is_registered:
-        return Decision([("present", "")])
-    names = WorkingCopy(facts)
+        return [("present", "")]
     package = PackageEditor(names, held.package)
     if package.would_split(held, holder):
         package = package.split_off(held, new_package)
     package.complete_holder(names[held.id], holder)
-    findings, name = [("filled", f"its holder is {holder}")], names[held.id]
-    if package.registered == [name] and not name.is_in_transfer:
-        # Its other variants may still be waiting for their holders, and must not keep it out.
-        own = {
-            other.id: other
-            for other in names
-            if other.package != name.package and holder.can_share(other.holder, facts.policy)
-        }
-        others = _package_to_join(structs.replace(facts, names=own), name)
-        if others and len(others) + len(package.names) <= facts.max_package_names:
-            package.join(others[0].package)
-            findings.append(_joined(others))
-    return Decision(findings, names.changes())
+    findings = [("filled", f"its holder is {holder}")]
+    if others := join_own_package(names, names[held.id]):
+        findings.append(_joined(others))
+    return findings
+
+
+def join_own_package(names: WorkingCopy, name: Name) -> list[Name]:
+    """Let a name whose holder has become known join its variants. Returns those."""
+    facts, package = names.facts, PackageEditor(names, name.package)
+    if len(package.registered) > 1 or name.is_in_transfer:
+        return []
+    # Its other variants may still be waiting for their holders, and must not keep it out.
+    own = {
+        other.id: other
+        for other in names
+        if other.package != name.package and name.holder.can_share(other.holder, facts.policy)
+    }
+    others = _package_to_join(structs.replace(facts, names=own), name)
+    if not others or len(others) + len(package.names) > facts.max_package_names:
+        return []
+    package.join(others[0].package)
+    return others
 
 
 def _joined(package: Sequence[Name]) -> tuple[str, str]:
@@ -128,7 +141,10 @@ def _restore(facts: Facts, entry: Entry, name: Name, findings: Findings) -> Name
         findings.append(("retabled", detail))
     name = entry.details.apply(name)
     owners = [other for other in facts.package(entry.package) if other.is_registered]
-    if all(name.holder.can_share(other.holder, facts.policy) for other in owners):
+    alike = [other for other in owners if not (other.apart or other.is_leaving)]
+    if name.parent is not None:
+        alike = [other for other in owners if other.label == name.parent]
+    if name.is_leaving or all(name.holder.can_share(n.holder, facts.policy) for n in alike):
         has_parent = name.parent is None or any(other.label == name.parent for other in owners)
         if name.is_registered or (owners and has_parent):
             return name.in_package(entry.package)

@@ -5,7 +5,8 @@ from typing import TypeAlias
 from msgspec import Struct, structs
 
 from worker.label_files.nulls import is_null
-from worker.registry.policy.names import Holder, HoldOp, Name, State
+from worker.registry.policy.names import Deletion, Holder, HoldOp, Name, State
+from worker.registry.policy.reviews import AwaitedReview
 
 Findings: TypeAlias = list[tuple[str, str]]
 """The kind and the detail of each."""
@@ -36,15 +37,24 @@ class Details(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=Tru
     state: State = "active"
     parent: str | None = None
     hold: Hold | None = None
+    deletion: Deletion | None = None
+    purge_at: float | None = None
+    apart: bool | None = None
+    review: AwaitedReview | None = None
 
     def __post_init__(self) -> None:
-        if self.parent is not None and (self.state != "active" or self.hold):
-            raise ValueError("an activated variant has neither a state nor a hold")
+        state = "pending" if self.hold else "active"
+        if self.parent is not None and (self.state != state or self.deletion):
+            raise ValueError("an activated variant is active, or pending under a hold")
+        if self.purge_at is not None and self.deletion != "pending":
+            raise ValueError("only a deleted name has a `purge_at`")
         if self.state == "pending" and not (self.hold and self.hold.op == "register"):
             raise ValueError("a pending name needs its hold")
 
     def apply(self, name: Name) -> Name:
-        name = structs.replace(name, state=self.state, parent=self.parent)
+        fields = ("state", "parent", "deletion", "purge_at", "apart")
+        name = structs.replace(name, **{field: getattr(self, field) for field in fields})
+        name = self.review.on(name) if self.review else name
         if self.hold is None:
             return name
         return structs.replace(

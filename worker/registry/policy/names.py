@@ -10,6 +10,7 @@ from worker.settings.zones import VariantPolicy
 
 State: TypeAlias = Literal["active", "inactive", "pending", "deleted"]
 HoldOp: TypeAlias = Literal["register", "transfer"]
+Deletion: TypeAlias = Literal["pending", "restoring"]
 NameId: TypeAlias = tuple[str, str]
 """A zone and a label."""
 
@@ -71,6 +72,16 @@ class Name(Struct, frozen=True, gc=False):
     next_registrant: str | None = None
     """What a held transfer asked for, as `Holder.changed` takes it."""
     changed_at: float = 0.0
+    deletion: Deletion | None = None
+    """The registry has deleted it, and may yet restore it. `restoring` if it may have begun to."""
+    purge_at: float | None = None
+    """When its redemption period ends, and it counts as purged."""
+    apart: bool | None = None
+    """The registry has shown that its package may have several holders. A sync splits those."""
+    review: str | None = None
+    """JSON: the `AwaitedReview`."""
+    evidence: str | None = None
+    """JSON: the `Evidence` for its holder."""
 
     @classmethod
     def registered(
@@ -104,6 +115,22 @@ class Name(Struct, frozen=True, gc=False):
     @property
     def is_in_transfer(self) -> bool:
         return self.hold_op == "transfer"
+
+    @property
+    def awaits_registrar(self) -> bool:
+        """Whether its held transfer is one between registrars, not a change of registrant."""
+        return self.is_in_transfer and self.next_registrar not in (None, self.registrar)
+
+    @property
+    def is_leaving(self) -> bool:
+        """It blocks as before, but no longer keeps the rest of its package from moving."""
+        return self.deletion == "pending"
+
+    def has_expired(self, now: float) -> bool:
+        return self.purge_at is not None and self.purge_at <= now
+
+    def without_deletion(self) -> Self:
+        return structs.replace(self, deletion=None, purge_at=None)
 
     def held_by(self, holder: Holder) -> Self:
         return structs.replace(self, registrar=holder.registrar, registrant=holder.registrant)

@@ -5,8 +5,8 @@ from msgspec import structs
 from lgr_client.errors import RequestError
 from lgr_client.messages import packages as messages
 from lgr_client.messages.envelope import Error, quoted
-from worker.registry.policy import registration
-from worker.registry.policy.description import describe
+from worker.registry.policy import evidence, registration
+from worker.registry.policy.description import describe, revision
 from worker.registry.policy.facts import Decision, Facts
 from worker.registry.policy.names import Name
 from worker.registry.policy.package import PackageEditor, has_one_holder
@@ -24,7 +24,10 @@ def decide(
         _require_one_holder(names, package)
     except RequestError as refusal:
         return Decision(Error(refusal.code, refusal.message))
-    return Decision(describe(names, package), names.changes())
+    shown = describe(names, package)
+    if isinstance(request, messages.InfoRequest) and request.with_revision:
+        shown = structs.replace(shown, revision=revision(facts.held))
+    return Decision(shown, names.changes())
 
 
 def _perform(request: messages.PackageRequest, names: WorkingCopy, new_package: str) -> str:
@@ -45,15 +48,12 @@ def _perform(request: messages.PackageRequest, names: WorkingCopy, new_package: 
             _deactivate(names, name)
         case messages.DeleteRequest():
             _require_holder(name, request)
-            if request.scope == "package":
-                package.free()
-            else:
-                package.retire(name)
+            _delete(names, package, name, request.scope)
         case messages.TransferRequest():
             _transfer(names, package, name, request)
         case messages.ConfirmRequest():
             for held in _under_hold(package, name, request.hold):
-                package.confirm(held)
+                package.confirm(held, request.date)
         case messages.ReleaseRequest():
             for held in _under_hold(package, name, request.hold):
                 package.release(held)
@@ -86,6 +86,16 @@ def _deactivate(names: WorkingCopy, name: Name) -> None:
         names.remove([name])
 
 
+def _delete(names: WorkingCopy, package: PackageEditor, name: Name, scope: messages.Scope) -> None:
+    for each in package.registered:
+        if scope == "package" or each.id == name.id:
+            names.put(evidence.changed(each, ["registrar"], names.facts.now))
+    if scope == "package":
+        package.free()
+    else:
+        package.retire(names[name.id])
+
+
 def _transfer(
     names: WorkingCopy, package: PackageEditor, name: Name, request: messages.TransferRequest
 ) -> None:
@@ -110,14 +120,17 @@ def _transfer(
 
 
 def _under_hold(package: PackageEditor, name: Name, token: str) -> list[Name]:
-    """The name, if this is its hold; and the others that one transfer would move with it."""
+    """The name, if this is its hold; its variants; and the others that one transfer would move."""
+    held = [other for other in package.names if other.hold == token]
     if name.hold == token and not name.is_in_transfer:
         return [name]
-    moving = [other for other in package.names if other.hold == token and other.is_in_transfer]
-    for own in moving:
-        if own.id == name.id or own.label == name.parent:
-            return [other for other in moving if other.held_at == own.held_at]
-    raise RequestError("not_found", f"{quoted(name.label)} has no such hold")
+    found = [other for other in held if other.parent == name.label]
+    moving = [other for other in held if other.is_in_transfer]
+    if own := next((n for n in moving if n.id == name.id or n.label == name.parent), None):
+        found += [other for other in moving if other.held_at == own.held_at]
+    if not found:
+        raise RequestError("not_found", f"{quoted(name.label)} has no such hold")
+    return found
 
 
 def _unsettled(name: Name) -> RequestError:

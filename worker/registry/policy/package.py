@@ -2,13 +2,16 @@
 
 from collections.abc import Iterable
 
+from msgspec import structs
+
+from worker.registry.policy import evidence
 from worker.registry.policy.names import Holder, Name
 from worker.registry.policy.working_copy import WorkingCopy
 from worker.settings.zones import VariantPolicy
 
 
 def has_one_holder(package: Iterable[Name], policy: VariantPolicy) -> bool:
-    holders = [name.holder for name in package if name.is_registered]
+    holders = [name.holder for name in package if name.is_registered and not name.is_leaving]
     return all(holder.can_share(holders[0], policy) for holder in holders)
 
 
@@ -35,19 +38,23 @@ class PackageEditor:
         if name.parent is not None or name.state == "pending":
             self._copy.remove([name])
         else:
-            self._copy.put(name.without_hold("deleted"))
+            deleted = name.without_hold("deleted").without_deletion()
+            self._copy.put(structs.replace(deleted, review=None))
         if not self.registered:
             self.free()
         for orphan in self.names:
             if orphan.parent == name.label:
                 self._find_parent(orphan)
-        self._align_holders()
+        self.align_holders()
 
-    def confirm(self, name: Name) -> None:
-        if name.hold_op == "register":
+    def confirm(self, name: Name, date: float | None = None) -> None:
+        if name.hold_op != "register":
+            self.move([name], name.next_registrar, name.next_registrant, date=date)
+        elif name.parent is not None:
             self._copy.put(name.without_hold("active"))
         else:
-            self.move([name], name.next_registrar, name.next_registrant)
+            active, now = name.without_hold("active"), self._copy.facts.now
+            self._copy.put(evidence.changed(active, evidence.IDENTITIES, now, date=date))
 
     def release(self, name: Name) -> None:
         if name.hold_op == "register":
@@ -55,20 +62,29 @@ class PackageEditor:
         else:
             self._copy.put(name.without_hold())
 
-    def move(self, names: Iterable[Name], registrar: str | None, registrant: str | None) -> None:
+    def move(
+        self,
+        names: Iterable[Name],
+        registrar: str | None,
+        registrant: str | None,
+        *,
+        date: float | None = None,
+    ) -> None:
         """Change the holder of registered names. That settles a transfer which it overtakes."""
         for name in names:
             holder = name.holder.changed(registrar, registrant)
             awaited = name.holder.changed(name.next_registrar, name.next_registrant)
             settles = holder == awaited or holder.registrar != name.registrar
             moved = name.held_by(holder)
+            if new := [i for i in evidence.IDENTITIES if getattr(moved, i) != getattr(name, i)]:
+                moved = evidence.changed(moved, new, self._copy.facts.now, date=date)
             self._copy.put(moved.without_hold() if settles and name.is_in_transfer else moved)
-        self._align_holders()
+        self.align_holders()
 
     def complete_holder(self, name: Name, holder: Holder) -> None:
         """Unlike a move, it settles no transfer."""
         self._copy.put(name.held_by(holder))
-        self._align_holders()
+        self.align_holders()
 
     def join(self, package: str) -> None:
         for name in self.names:
@@ -76,8 +92,11 @@ class PackageEditor:
 
     def would_split(self, name: Name, holder: Holder) -> bool:
         """Whether this name alone cannot go to that holder."""
-        stays = holder.can_share(name.holder, self._copy.facts.policy)
-        return not stays and any(other.id != name.id for other in self.registered)
+        policy = self._copy.facts.policy
+        others = [each for each in self.registered if each.id != name.id and not each.is_leaving]
+        return not holder.can_share(name.holder, policy) and not all(
+            holder.can_share(other.holder, policy) for other in others
+        )
 
     def split_off(self, name: Name, package: str) -> "PackageEditor":
         """Make the name, with the variants that follow it, a package of its own."""
@@ -86,7 +105,19 @@ class PackageEditor:
                 self._copy.put(each.on_its_own().in_package(package))
             elif each.parent == name.label:
                 self._copy.put(each.in_package(package))
+        self.align_holders()
         return PackageEditor(self._copy, package)
+
+    def align_holders(self) -> None:
+        """Give the other names their registered name's holder, and mark a package with several."""
+        registered = {name.label: name for name in self.registered}
+        is_whole = has_one_holder(registered.values(), self._copy.facts.policy)
+        for name in self.names:
+            if not name.is_registered and registered:
+                leader = registered.get(name.parent or "") or next(iter(registered.values()))
+                name = name.held_by(leader.holder)
+            apart = True if name.is_registered and not is_whole else None
+            self._copy.put(structs.replace(name, apart=apart))
 
     def _find_parent(self, orphan: Name) -> None:
         for name in self.registered:
@@ -94,10 +125,3 @@ class PackageEditor:
                 self._copy.put(name.variant(orphan.id))
                 return
         self._copy.remove([orphan])
-
-    def _align_holders(self) -> None:
-        registered = {name.label: name for name in self.registered}
-        for name in self.names:
-            if not name.is_registered and registered:
-                leader = registered.get(name.parent or "") or next(iter(registered.values()))
-                self._copy.put(name.held_by(leader.holder))

@@ -3,7 +3,7 @@
 Each returns the id of the name's package, or raises `RequestError`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from msgspec import structs
 
@@ -13,10 +13,11 @@ from lgr_client.messages.packages import ActivateRequest, RegisterRequest
 from lgr_engine import Reason
 from lgr_engine.errors import BudgetExceededError
 from lgr_engine.idna2008 import parse_label, to_a_label
+from worker.registry.policy import evidence
 from worker.registry.policy.availability import availability
 from worker.registry.policy.facts import Facts
 from worker.registry.policy.names import Holder, Name
-from worker.registry.policy.requests import invalid_label
+from worker.registry.policy.requests import invalid_label, not_found
 from worker.registry.policy.working_copy import WorkingCopy
 
 _REFUSALS = {
@@ -42,36 +43,79 @@ def register(names: WorkingCopy, request: RegisterRequest, new_package: str) -> 
     if request.hold:
         name = name.with_hold(request.hold, "register", facts.now)
     else:
-        name = name.without_hold("active")
+        name = evidence.changed(name.without_hold("active"), evidence.IDENTITIES, facts.now)
     _add(names, name)
     for variant in _activated_variants(names, name):
         _add(names, variant)
+    _activate_for(names, name, request.variants or (), holder, None)
     return name.package
 
 
 def activate(names: WorkingCopy, request: ActivateRequest) -> str:
     facts, label = names.facts, names.facts.label
-    holder = Holder.of(request.registrar, request.registrant)
-    if (name := facts.held) and name.state == "inactive":
+    name, holder = facts.held, Holder.of(request.registrar, request.registrant)
+    if request.variants is not None:
+        if name is None or not name.is_registered:
+            raise not_found(label)
+        _activate_for(names, name, request.variants, holder, request.hold)
+        return name.package
+    if name and name.state == "inactive":
         if not holder.is_same(name.holder, facts.policy):
             raise RequestError("not_same_entity", f"{quoted(label)} has another holder")
+        if request.hold:
+            raise RequestError("conflict", f"{quoted(label)} is registered, and takes no hold")
         names.put(structs.replace(name, state="active"))
         return name.package
-    # Today's tables are not asked: the package's own decide (3.6).
-    if isinstance(reason := parse_label(request.label), Reason):
-        raise invalid_label(request.label, reason.message)
-    if facts.zone.settings.idn_only and label.isascii():
-        raise invalid_label(label, "the zone takes no plain ASCII labels")
-    original = _require_available(facts, holder)
+    _valid_variant(facts, request.label)
+    return _activate(names, facts, holder, request.hold, None)
+
+
+def _activate_for(
+    names: WorkingCopy, parent: Name, given: Iterable[str], holder: Holder, hold: str | None
+) -> None:
+    for text in dict.fromkeys(given):
+        label = _valid_variant(names.facts, text)
+        if not names.facts.covers(label):
+            raise _not_its_variant(label, parent)
+        facts = names.facts_of(label)
+        if not (
+            facts.held and facts.held.parent == parent.label and facts.held.hold in (None, hold)
+        ):
+            _activate(names, facts, holder, hold, parent)
+
+
+def _valid_variant(facts: Facts, text: str) -> str:
+    """The U-label. Today's tables are not asked: the package's own decide (3.6)."""
+    if isinstance(label := parse_label(text), Reason):
+        raise invalid_label(text, label.message)
+    if facts.zone.settings.idn_only and label.u_label.isascii():
+        raise invalid_label(label.u_label, "the zone takes no plain ASCII labels")
+    return label.u_label
+
+
+def _activate(
+    names: WorkingCopy, facts: Facts, holder: Holder, hold: str | None, parent: Name | None
+) -> str:
+    label, original = facts.label, _require_available(facts, holder)
+    if parent and (original is None or original.package != parent.package):
+        raise _not_its_variant(label, parent)
     if original is None:
         raise RequestError("not_found", f"no package reserves {quoted(label)}")
-    parent = next(n for n in (original, *facts.package(original.package)) if n.is_registered)
+    parent = parent or next(
+        n for n in (original, *facts.package(original.package)) if n.is_registered
+    )
     variant = structs.replace(original.variant(facts.id), parent=parent.label)
     # It has its package's tables, which may link it to a name that came under later ones.
     if any(facts.collisions(variant)):
         raise _refused("blocked_variant", label)
+    if hold:
+        variant = structs.replace(variant, state="pending").with_hold(hold, "register", facts.now)
     _add(names, variant)
     return original.package
+
+
+def _not_its_variant(label: str, name: Name) -> RequestError:
+    return RequestError("not_found", f"{quoted(name.label)} does not reserve {quoted(label)}")
 
 
 def _accepting_tables(facts: Facts, request: RegisterRequest) -> list[str]:

@@ -3,14 +3,15 @@
 from lgr_client.errors import RequestError
 from lgr_client.messages import packages as messages
 from lgr_client.messages.envelope import quoted
+from lgr_client.messages.observations import ObserveRequest
 from lgr_engine import Reason
 from lgr_engine.idna2008 import parse_label
 from worker.registry.policy.spelling import CONTROL, stored_label
 
 
-def checked_label(request: messages.PackageRequest, longest_identity: int) -> str:
+def checked_label(request: messages.NameRequest, longest_identity: int) -> str:
     """The label of a well-formed request, as it is stored."""
-    fields = ("registrar", "registrant", "hold")
+    fields = ("registrar", "registrant", "hold", "application")
     check_identities(longest_identity, **{field: getattr(request, field, None) for field in fields})
     if isinstance(request, messages.RegisterRequest):
         if request.table is not None and request.tables is not None:
@@ -21,6 +22,12 @@ def checked_label(request: messages.PackageRequest, longest_identity: int) -> st
         request.registrar is None and request.registrant is None
     ):
         raise RequestError("bad_request", "a transfer needs a new `registrar` or `registrant`")
+    elif isinstance(request, ObserveRequest):
+        check_identities(
+            longest_identity,
+            requester=request.transfer.requester if request.transfer else None,
+            transaction=request.review.transaction if request.review else None,
+        )
     if (label := stored_label(request.label)) is not None:
         return label
     if isinstance(request, messages.RegisterRequest | messages.ActivateRequest):

@@ -1,9 +1,10 @@
 """Bringing one name in line with what the registry's complete list says of it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
+from worker.registry.policy import evidence
 from worker.registry.policy.facts import Decision, Facts
 from worker.registry.policy.list_entry import Entry, Findings
 from worker.registry.policy.names import Holder, Name, NameId
@@ -33,8 +34,9 @@ class RegistryList(Struct, frozen=True, kw_only=True):
 
 def differs(name: Name, entry: Entry | None) -> bool:
     if entry is None:
-        return name.is_registered
-    return name.hold is not None or entry.holder_of(name) != name.holder
+        return name.is_registered or name.hold is not None
+    is_open = name.hold is not None or name.apart or name.purge_at is not None
+    return is_open or entry.holder_of(name) != name.holder
 
 
 def decide(listed: RegistryList, facts: Facts, new_package: str) -> Decision[Findings]:
@@ -50,28 +52,58 @@ def decide(listed: RegistryList, facts: Facts, new_package: str) -> Decision[Fin
     package = PackageEditor(names, name.package)
     if entry is not None:
         findings = list(_follow_list(names, name, entry, listed, new_package))
+    elif name.parent is not None:
+        # The list has no variants, and its holder did ask for this one.
+        package.confirm(name)
+        findings = [("confirmed", "")]
+    elif name.purge_at is not None and not name.has_expired(facts.now):
+        pass
     elif not any(each.parent == name.label and each.id in listed.entries for each in package.names):
-        package.retire(name)
+        _date_changes(names, name, listed, ["registrar"])
+        package.retire(names[name.id])
         findings = [("released" if name.hold_op == "register" else "freed", "")]
     return Decision(findings, names.changes())
+
+
+def _date_changes(
+    names: WorkingCopy, before: Name, listed: RegistryList, identities: Iterable[str]
+) -> None:
+    """What follows the list is as old as the list, so a later message must still count."""
+    dated = evidence.changed(before, identities, names.facts.now, since=listed.settled_before)
+    names.put(structs.replace(names[before.id], evidence=dated.evidence))
 
 
 def _follow_list(
     names: WorkingCopy, name: Name, entry: Entry, listed: RegistryList, new_package: str
 ) -> Iterator[tuple[str, str]]:
     package = PackageEditor(names, name.package)
+    # The registry still has it, so no lapse of time may free it.
+    names.put(structs.replace(name, purge_at=None))
     if name.hold_op == "register":
-        package.confirm(name)
+        package.confirm(names[name.id])
         yield "confirmed", ""
     holder = entry.holder_of(name)
-    if holder != name.holder:
-        others = (listed.holder_of(each) for each in package.registered if each.id != name.id)
-        stays = all(holder.can_share(other, names.facts.policy) for other in others if other)
+    if holder != name.holder or (name.apart and entry.holder == holder != Holder()):
+        living = (each for each in package.registered if each.id != name.id and not each.is_leaving)
+        others = filter(None, map(listed.holder_of, living))
+        stays = all(holder.can_share(other, names.facts.policy) for other in others)
         if name.parent is not None or not stays:
             package = package.split_off(name, new_package)
+            package.align_holders()
             yield "split", "its package has another holder, so it is a package of its own now"
-        package.move([names[name.id]], holder.registrar or "", holder.registrant or "")
+    if holder != name.holder:
+        if (
+            name.registrar is None
+            and name.awaits_registrar
+            and holder.registrar != name.next_registrar
+        ):
+            package.complete_holder(names[name.id], holder)
+        else:
+            package.move([names[name.id]], holder.registrar or "", holder.registrant or "")
         yield "moved", f"to {holder}"
+    if names[name.id].evidence != name.evidence or holder != name.holder:
+        stated = (each for each in evidence.IDENTITIES if getattr(entry.holder, each))
+        _date_changes(names, name, listed, stated)
     if (name := names[name.id]).is_in_transfer:
         if _has_lapsed(name, entry, listed):
             package.release(name)
@@ -81,6 +113,6 @@ def _follow_list(
 
 
 def _has_lapsed(name: Name, entry: Entry, listed: RegistryList) -> bool:
-    if name.holder.changed(name.next_registrar, None) == name.holder:
+    if not name.awaits_registrar:
         return entry.holder.registrant is not None
     return entry.holder.registrar is not None and (name.held_at or 0.0) < listed.lapsed_before

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 
+from msgspec import structs
+
 from worker.registry.policy.facts import Change, Facts
 from worker.registry.policy.names import Name, NameId
 
@@ -10,6 +12,7 @@ class WorkingCopy:
     def __init__(self, facts: Facts) -> None:
         self.facts = facts
         self._names = dict(facts.names)
+        self._removed: dict[NameId, Name] = {}
 
     def __contains__(self, name: NameId) -> bool:
         return name in self._names
@@ -29,13 +32,22 @@ class WorkingCopy:
 
     def remove(self, names: Iterable[Name]) -> None:
         for name in names:
-            del self._names[name.id]
+            self._removed[name.id] = self._names.pop(name.id)
+
+    def facts_of(self, label: str) -> Facts:
+        """The names as they now stand, for a label that the facts cover."""
+        return structs.replace(self.facts, label=label, names=self._names)
 
     def changes(self) -> list[Change]:
         before, after = self.facts.names, self._names
-        removed = [Change("remove", name) for at, name in before.items() if at not in after]
+        removed = [Change("remove", self._removed[at]) for at in before if at not in after]
         return removed + [
-            Change("update" if at in before else "add", name)
-            for at, name in after.items()
-            if name != before.get(at)
+            _change(before.get(at), name) for at, name in after.items() if name != before.get(at)
         ]
+
+
+def _change(before: Name | None, after: Name) -> Change:
+    if before is None:
+        return Change("add", after)
+    is_note = structs.replace(before, evidence=after.evidence) == after
+    return Change("note" if is_note else "update", after)

@@ -10,6 +10,7 @@ from sqlalchemy import BigInteger, Connection, Integer, and_, bindparam, func, s
 
 from worker.registry.policy.facts import Change
 from worker.registry.policy.names import HoldOp, Name
+from worker.registry.store import freed_rows
 from worker.registry.store.backend import Backend
 from worker.registry.store.schema import keys, names, zones
 from worker.registry.store.trust import Memory, Sighting, Trust
@@ -106,8 +107,10 @@ class NameRows:
     ) -> None:
         """In their order. Names that are added one after another share their statements."""
         for (kind, zone), run in groupby(changes, lambda change: (change.kind, change.name.zone)):
-            changed = [msgspec.structs.replace(change.name, changed_at=now) for change in run]
-            write = {"add": self._add, "update": self._change, "remove": self._remove}[kind]
+            changed = [change.name for change in run]
+            if kind != "note":
+                changed = [msgspec.structs.replace(name, changed_at=now) for name in changed]
+            write = {"add": self._add, "remove": self._remove}.get(kind, self._change)
             write(connection, states[zone], changed)
 
     def _add(self, connection: Connection, zone: ZoneState, new: Sequence[Name]) -> None:
@@ -130,6 +133,8 @@ class NameRows:
                 key = {"map_id": key_map.id, "its_digest": key_map.keys.digest(name.label)}
                 connection.execute(self._delete_key, place | key)
             connection.execute(self._delete, place)
+            if name.evidence is not None:
+                freed_rows.remember(connection, zone.id, name)
 
     def page(
         self, connection: Connection, zone: ZoneState, after: str, size: int

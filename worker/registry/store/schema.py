@@ -5,6 +5,7 @@ Times are seconds since 1970 by the store's own clock. Labels are U-labels, sort
 
 from sqlalchemy import (
     BigInteger,
+    Boolean,
     Column,
     Double,
     Index,
@@ -92,9 +93,25 @@ names = Table(
     Column("next_registrar", Text),
     Column("next_registrant", Text),
     Column("changed_at", Double, nullable=False),
+    Column("deletion", Text),
+    Column("purge_at", Double),
+    Column("apart", Boolean),
+    Column("review", Text),  # JSON
+    Column("evidence", Text),  # JSON
     UniqueConstraint("zone", "label", name="lgr_names_label"),
     Index("lgr_names_held", "zone", postgresql_where=_HELD, sqlite_where=_HELD),
     sqlite_autoincrement=True,
+)
+
+# The evidence of names that are gone, so that a late message does not bring one back.
+freed = Table(
+    "lgr_freed",
+    metadata,
+    Column("zone", Integer, primary_key=True),
+    Column("label", _LABEL, primary_key=True),
+    Column("evidence", Text, nullable=False),  # JSON
+    Column("freed_at", Double, nullable=False),
+    Index("lgr_freed_age", "freed_at"),
 )
 
 keys = Table(

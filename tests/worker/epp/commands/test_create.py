@@ -29,7 +29,7 @@ def test_is_held_while_the_registry_works_and_then_confirmed(stack):
     assert (stack.holder("straße"), stack.holds("straße")) == (("one", "alice"), [])
 
 
-@pytest.mark.parametrize("code", [2104, 2302, 2400, 2500])
+@pytest.mark.parametrize("code", [2104, 2303, 2400, 2500])
 def test_is_released_when_the_registry_refuses(stack, code):
     assert stack.send("one", create(STRASSE), forward=epp.response(code)).data == epp.response(code)
     assert stack.send("two", create("strasse.example", "bob")).code == 1000

@@ -4,7 +4,7 @@ import pytest
 
 from tests.support import epp_frames as epp
 from tests.support.epp_frames import create, delete, restore, transfer, update
-from tests.support.epp_registry import Domain, transfer_data
+from tests.support.epp_records import Domain, transfer_data
 
 NAME, VARIANT = "xn--strae-oqa.example", "strasse.example"
 ALICE = ("one", "alice")
@@ -80,10 +80,19 @@ def test_a_stranger_gets_the_registrys_answer_and_writes_nothing(held, command):
     assert set(held.wire.ops) <= {"info"}
 
 
-@pytest.mark.parametrize("command", [delete(NAME), update(NAME, "bob"), transfer(NAME, "approve")])
-def test_the_store_does_not_follow_a_client_that_it_takes_for_a_stranger(held, command):
+@pytest.mark.parametrize(
+    ("command", "holder"),
+    [
+        (delete(NAME), None),
+        (update(NAME, "bob"), ("two", "bob")),
+        (update(NAME), ("two", None)),
+        (epp.renew(NAME), ("two", None)),
+        (transfer(NAME, "approve"), ("three", None)),
+    ],
+)
+def test_the_store_follows_a_client_that_the_registry_obeys(held, command, holder):
     assert held.send("two", command, forward=status(1000, "clientApproved", "three")).code == 1000
-    assert (held.holder("straße"), held.unsettled("store_out_of_date")) == (ALICE, 1)
+    assert held.holder("straße") == holder
 
 
 def test_a_name_with_no_known_registrar_follows_the_registry(stack):

@@ -31,7 +31,7 @@ SESSION = f"""
 import json, pathlib
 from tests.support import epp_frames as epp
 from tests.support.epp_proxy import BareClient, Certificates, proxy_config, proxy_thread
-from tests.support.epp_registry import RegistryServer
+from tests.support.epp_server import RegistryServer
 
 def create(name, table):
     extension = f'<s:table xmlns:s="{URI}">{{table}}</s:table>'

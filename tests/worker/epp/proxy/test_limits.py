@@ -7,7 +7,10 @@ import pytest
 
 from tests.support import epp_frames as epp
 from tests.support import free_port
+from tests.support.epp_plugin import in_process
 from tests.support.serving import eventually
+
+pytestmark = in_process
 
 
 def ended(proxy, cause):

@@ -36,6 +36,7 @@ def test_extensions_that_the_server_lacks_are_stripped(start_proxy, connect, ser
     assert client.send(create("a.test", extension=epp.language("de"))).code == 1000
     assert client.send(epp.check("b.test", "é.example", extension=epp.language("de"))).code == 1000
     assert client.send(epp.info(NAME)).text("//idn:table") == "de"
+    server.registry.staff_delete(NAME)
     assert client.send(epp.restore(NAME)).code == 1000
     assert server.registry.received[-1] == epp.restore(NAME)
 

@@ -5,9 +5,12 @@ from contextlib import closing
 import pytest
 
 from tests.support.epp_frames import login
+from tests.support.epp_plugin import in_process
 from tests.support.epp_proxy import BareClient, proxy_config, proxy_thread
-from tests.support.epp_registry import RegistryServer
+from tests.support.epp_server import RegistryServer
 from worker.settings import SettingsError
+
+pytestmark = in_process
 
 
 @pytest.mark.parametrize("certificate", [None, "stranger"])
