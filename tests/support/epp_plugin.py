@@ -7,7 +7,7 @@ from functools import partial
 import pytest
 
 from tests.support import EXAMPLE_TABLES
-from tests.support.epp_frames import Answer, poll
+from tests.support.epp_frames import Answer, create, poll
 from tests.support.epp_registry import Registry
 from tests.support.serving import LATIN, table_xml, write_config, write_tables
 from worker.epp import Plugin
@@ -139,3 +139,21 @@ class Stack:
 
     def unsettled(self, cause):
         return self.metrics.get_sample_value("lgr_epp_unsettled_total", {"cause": cause}) or 0
+
+
+NAME, VARIANT = "xn--strae-oqa.example", "strasse.example"
+ALICE, BOB, CAROL = ("one", "alice"), ("one", "bob"), ("two", "carol")
+ALICE_AT_TWO = ("two", "alice")
+EVERYONE = (ALICE, BOB, CAROL, ALICE_AT_TWO, ("three", "alice"), ("three", "carol"))
+
+
+def variant_goes_to(stack):
+    """Who of `EVERYONE` could create the variant of NAME: all of them if that is free."""
+    return stack.granted("strasse", *EVERYONE)
+
+
+def with_name(stack, *more):
+    """Alice at the registrar `one` has NAME, and these other names."""
+    for name in (NAME, *more):
+        assert stack.send("one", create(name)).code in (1000, 1001)
+    return stack

@@ -7,7 +7,7 @@ import pytest
 
 from lgr_client import Client
 from tests.support.epp_frames import login
-from tests.support.epp_plugin import SITES, Stack, Wire, configure
+from tests.support.epp_plugin import SITES, VARIANT, Stack, Wire, configure, with_name
 from tests.support.epp_proxy import BareClient, Certificates, proxy_config, proxy_thread
 from tests.support.epp_server import RegistryServer
 from tests.support.workers import worker_thread
@@ -53,6 +53,17 @@ def open_stack(configure_site, monkeypatch, resources):
 @pytest.fixture
 def stack(open_stack):
     return open_stack()
+
+
+@pytest.fixture
+def held(stack):
+    return with_name(stack)
+
+
+@pytest.fixture
+def pair(stack):
+    """Two objects in the registry, and one package."""
+    return with_name(stack, VARIANT)
 
 
 @pytest.fixture(scope="module")

@@ -133,6 +133,8 @@ class History:
         except TimeoutError:
             for key in unshown.keys() & registry.domains.keys():
                 registry.domains[key].unshown |= unshown[key]
+                if "exists" in unshown[key]:  # Nothing was held for what the command changed.
+                    registry.domains[key].unshown |= dict.fromkeys(self.identities, "")
         if verb == "poll" and queue:
             text = re.sub("<[^>]*>", " ", queue[0].data + queue[0].extension).split()
             self.log.append((self.labels[text[0]], "poll", client, round(fault, 2), *text[1:]))

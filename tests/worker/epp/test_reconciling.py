@@ -5,7 +5,17 @@ import pytest
 from tests.support import epp_frames as epp
 from tests.support import run_lgr
 from tests.support.epp_frames import create
-from tests.support.epp_plugin import a_name, in_process
+from tests.support.epp_plugin import (
+    ALICE,
+    CAROL,
+    NAME,
+    VARIANT,
+    Stack,
+    a_name,
+    configure,
+    in_process,
+    with_name,
+)
 from tests.support.epp_records import Domain
 from tests.support.serving import eventually
 from worker.epp import Plugin
@@ -76,3 +86,64 @@ def test_imported_names_that_collide_are_not_shown_to_each_other(stack, tmp_path
         answer = stack.send(who, epp.info(name), [epp.BUNDLE])
         assert (answer.code, answer.bundle("*")) == (1000, [])
         assert stack.send("three", epp.transfer(name, "request")).code == 1001
+
+
+def listed(stack, path):
+    domains = stack.registry.domains.items()
+    path.write_text(HEADER + "".join(f"{name},{d.sponsor},{d.registrant}\n" for name, d in domains))
+    return path
+
+
+def test_sync_reopens_what_the_plugin_closed_and_splits_what_has_parted(stack, tmp_path):
+    with_name(stack, VARIANT, "masse.example")
+    stack.registry.staff_move(VARIANT, *CAROL)
+    stack.send("two", epp.info(VARIANT))
+    stack.send("one", epp.renew("masse.example"), forward=epp.response(2201))
+    stack.send("one", create("süß.example"), forward=epp.response(2302))
+    assert stack.refused("three", epp.transfer(VARIANT, "request")).code == 2106
+    findings = registry_command(
+        stack, "sync", listed(stack, tmp_path / "names.csv"), "--grace", "0"
+    )
+    assert [findings.count(kind) for kind in ("split", "moved", "freed")] == [1, 1, 1]
+    assert [stack.holder(each) for each in ("straße", "strasse", "masse")] == [ALICE, CAROL, ALICE]
+    assert stack.send("three", epp.transfer(VARIANT, "request")).code == 1001
+
+
+def test_sync_waits_for_the_redemption_days_only_while_the_list_lacks_the_name(
+    open_stack, tmp_path
+):
+    stack, listing = (
+        with_name(open_stack(redemption_days=30), "kept.example"),
+        tmp_path / "names.csv",
+    )
+    stack.send("one", epp.delete(NAME))
+    assert "freed" not in registry_command(stack, "sync", listed(stack, listing), "--grace", "0")
+    assert "purge_at" in registry_command(stack, "export")
+    stack.registry.staff_create(NAME, *ALICE)
+    registry_command(stack, "sync", listed(stack, listing), "--grace", "0")
+    assert "purge_at" not in registry_command(stack, "export")
+
+
+def test_an_export_keeps_all_that_is_pending(open_stack, tmp_path):
+    stack = with_name(
+        open_stack(redemption_days=30), VARIANT, "maße.example", "süß.example", "süss.example"
+    )
+    stack.send("one", epp.delete(VARIANT))
+    for client_id, op in (("two", "request"), ("one", "approve")):
+        stack.send(client_id, epp.transfer(NAME, op))
+    stack.registry.staff_move("süss.example", *CAROL)
+    stack.send("two", epp.info("süss.example"))
+    stack.registry.reviews = {"update"}
+    stack.send("one", epp.update("maße.example", None, epp.variants(epp.GDR, ["masse.example"])))
+    saved, exported = tmp_path / "saved.csv", registry_command(stack, "export")
+    saved.write_text(exported, "utf-8")
+    assert all(word in exported for word in ("deletion", "apart", "review", "parent"))
+    other = Stack(configure(tmp_path / "other"))
+    with other.plugin:
+        registry_command(other, "import", saved)
+        assert registry_command(other, "export") == exported
+        stack.registry.queues.clear()
+        stack.registry.end_review("maße.example", True)
+        other.registry = stack.registry
+        other.drain("one")
+        assert '"hold"' not in registry_command(other, "export").replace('""', '"')

@@ -77,7 +77,10 @@ class ObservedName:
         if request.hold is not None and request.hold == name.hold and request.registrar:
             return
         if awaits(name, "create"):
-            if "create" in request.ended:
+            # It may have been denied and made anew, which the denial must then not undo.
+            is_of_transfer = "transfer" in (*request.pending, *request.ended)
+            may_be_pending = "create" in request.pending or request.application or is_of_transfer
+            if "create" in request.ended or not may_be_pending:
                 self._end_create()
         elif name.hold_op == "register":
             # The name exists, but nothing yet says that the held create made it.
@@ -142,10 +145,15 @@ class ObservedName:
     def _follow_registrant(self) -> None:
         name, request = self._name, self._request
         registrant = Holder.of(None, request.registrant).registrant
-        if request.registrant is None or registrant == name.registrant:
+        if request.registrant is None:
+            return
+        is_awaited = name.is_in_transfer and not name.awaits_registrar
+        if registrant == name.registrant:
+            if is_awaited and awaits(name, "update") and "update" not in request.pending:
+                # The awaited change may have been made, and then undone.
+                self._name = structs.replace(name, next_registrant="")
             return
         is_proven = self._registrant_weight == "proof" and request.registrar == name.registrar
-        is_awaited = name.is_in_transfer and not name.awaits_registrar
         if is_proven and is_awaited and registrant and registrant == name.next_registrant:
             self._name = name.held_by(name.holder.changed(None, registrant)).without_hold()
         else:

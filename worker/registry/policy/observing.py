@@ -64,10 +64,11 @@ def _is_current(names: WorkingCopy, name: Name, request: ObserveRequest) -> bool
 def _follow(names: WorkingCopy, name: Name, request: ObserveRequest) -> bool:
     facts, is_current = names.facts, _is_current(names, name, request)
     if name.parent is not None:
-        # A registry may show an activated variant as an object. With another holder, it is one.
+        # It is an object of its own, unless the registry keeps packages and shows their names.
         shown = name.holder.changed(request.registrar or None, request.registrant or None)
+        is_bundled = request.scope == "package" and shown.can_share(name.holder, facts.policy)
         weight = weigh(request, Evidence.of(name).registrar, facts.now, is_current=is_current)
-        if weight == "old" or shown.can_share(name.holder, facts.policy):
+        if weight == "old" or is_bundled:
             return False
         name = name.on_its_own().without_hold("active")
     observed = ObservedName(name, request, facts.now, is_current=is_current)

@@ -48,6 +48,7 @@ class PackageEditor:
         self.align_holders()
 
     def confirm(self, name: Name, date: float | None = None) -> None:
+        name = self._copy[name.id]  # Settling another name of its hold may have moved it.
         if name.hold_op != "register":
             self.move([name], name.next_registrar, name.next_registrant, date=date)
         elif name.parent is not None:
@@ -57,6 +58,7 @@ class PackageEditor:
             self._copy.put(evidence.changed(active, evidence.IDENTITIES, now, date=date))
 
     def release(self, name: Name) -> None:
+        name = self._copy[name.id]
         if name.hold_op == "register":
             self.retire(name)
         else:

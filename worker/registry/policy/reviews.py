@@ -30,7 +30,7 @@ def awaits(name: Name, action: str) -> bool:
 
 
 def settle(names: WorkingCopy, name: Name, request: ObserveRequest) -> None:
-    """An outcome counts only for the very action that it names, so its age does not matter."""
+    """An outcome counts only for the very action that it names."""
     awaited, outcome = AwaitedReview.of(name), request.outcome
     if awaited is None or outcome is None:
         return
@@ -43,11 +43,15 @@ def settle(names: WorkingCopy, name: Name, request: ObserveRequest) -> None:
     name = structs.replace(name, review=None)
     names.put(name)
     package = PackageEditor(names, name.package)
-    if awaited.review.action == "delete":
+    known, action = evidence.Evidence.of(name).registrar, awaited.review.action
+    frees = (action, outcome.approved) in (("create", False), ("delete", True))
+    if frees and request.date and known.weigh(request.date, names.facts.now) == "old":
+        return  # The name has been seen since.
+    if action == "delete":
         _settle_delete(names, package, name, request)
-    elif awaited.review.action == "create" and not outcome.approved:
+    elif action == "create" and not outcome.approved:
         package.retire(name)
-    elif awaited.review.action == "create":
+    elif action == "create":
         names.put(name.without_hold("active") if name.hold_op == "register" else name)
     else:
         for held in package.names:

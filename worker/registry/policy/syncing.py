@@ -80,7 +80,7 @@ def _follow_list(
     # The registry still has it, so no lapse of time may free it.
     names.put(structs.replace(name, purge_at=None))
     if name.hold_op == "register":
-        package.confirm(names[name.id])
+        package.confirm(name)
         yield "confirmed", ""
     holder = entry.holder_of(name)
     if holder != name.holder or (name.apart and entry.holder == holder != Holder()):

@@ -4,23 +4,8 @@ import pytest
 
 from tests.support import epp_frames as epp
 from tests.support.epp_frames import create, delete, restore, transfer, update
+from tests.support.epp_plugin import ALICE, NAME, VARIANT
 from tests.support.epp_records import Domain, transfer_data
-
-NAME, VARIANT = "xn--strae-oqa.example", "strasse.example"
-ALICE = ("one", "alice")
-
-
-@pytest.fixture
-def held(stack):
-    assert stack.send("one", create(NAME)).code == 1000
-    return stack
-
-
-@pytest.fixture
-def pair(held):
-    """Two objects in the registry, and one package."""
-    assert held.send("one", create(VARIANT)).code == 1000
-    return held
 
 
 def status(code, text, requester="two"):

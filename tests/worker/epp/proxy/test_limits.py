@@ -91,6 +91,30 @@ def test_sessions_of_one_client_are_limited(start_proxy, connect):
     connect(proxy, "one")
 
 
+def test_a_login_past_the_limit_never_reaches_the_server(start_proxy, connect, server):
+    proxy = start_proxy(max_sessions_per_client=1)
+    connect(proxy, "one")
+    login = epp.login("one").replace(b"</pw>", b"</pw><newPW>changed-1</newPW>")
+    assert (connect(proxy).send(login).code, len(server.logins)) == (2502, 1)
+
+
+@pytest.mark.parametrize(
+    ("password", "codes"), [(epp.PASSWORD, [1000, 2502]), ("guessed", [2200, 1000])]
+)
+def test_a_login_waits_for_one_under_way(start_proxy, connect, server, password, codes):
+    proxy = start_proxy(max_sessions_per_client=1)
+    first, second = connect(proxy), connect(proxy)
+    arrived, go_on = threading.Event(), threading.Event()
+    server.intercept = lambda *_: arrived.set() or (go_on.wait(60) and None)
+    first.socket.sendall(epp.framed(epp.login("one", password=password)))
+    assert arrived.wait(60)
+    arrived.clear()
+    second.socket.sendall(epp.framed(epp.login("one")))
+    assert not arrived.wait(0.1)
+    go_on.set()
+    assert [first.receive().code, second.receive().code] == codes
+
+
 def test_a_server_that_is_down(start_proxy, connect):
     proxy = start_proxy(server=f"127.0.0.1:{free_port()}")
     assert connect(proxy).greeting.code == 2500

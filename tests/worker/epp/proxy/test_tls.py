@@ -10,14 +10,14 @@ from tests.support.epp_proxy import BareClient, proxy_config, proxy_thread
 from tests.support.epp_server import RegistryServer
 from worker.settings import SettingsError
 
-pytestmark = in_process
-
 
 @pytest.mark.parametrize("certificate", [None, "stranger"])
+@in_process
 def test_a_client_needs_a_certificate_of_the_authority(start_proxy, connect, certificate):
     assert connect(start_proxy(), certificate=certificate).greeting is None
 
 
+@in_process
 def test_client_certificates_can_be_switched_off(start_proxy, connect):
     proxy = start_proxy(client_certificates=False, client_ca=None)
     assert connect(proxy, certificate=None).send(login("one")).code == 1000
@@ -37,10 +37,12 @@ def test_tls_can_be_switched_off(tmp_path, certificates):
     "settings",
     [{"server_ca": None}, {"server_name": "other.example"}, {"server_client_certificate": None}],
 )
+@in_process
 def test_the_server_and_the_proxy_verify_each_other(start_proxy, connect, settings):
     assert connect(start_proxy(**settings)).greeting.code == 2500
 
 
+@in_process
 def test_a_fingerprint_ties_a_certificate_to_a_client_id(
     start_proxy, connect, certificates, server
 ):
@@ -53,6 +55,7 @@ def test_a_fingerprint_ties_a_certificate_to_a_client_id(
     assert connect(proxy, certificate="one").send(login("one")).code == 1000
 
 
+@in_process
 def test_a_renewed_certificate_serves_and_a_broken_one_does_not(
     start_proxy, connect, certificates, tmp_path
 ):
@@ -81,11 +84,13 @@ def test_a_renewed_certificate_serves_and_a_broken_one_does_not(
         ({"idle_seconds": 0}, "idle_seconds"),
     ],
 )
+@in_process
 def test_settings_that_cannot_work_are_named(start_proxy, settings, message):
     with pytest.raises(SettingsError, match=message):
         start_proxy(**settings)
 
 
+@in_process
 def test_a_port_in_use_is_named(start_proxy, server):
     with pytest.raises(SettingsError, match=f"listen: cannot use 127.0.0.1:{server.port}"):
         start_proxy(listen=f"127.0.0.1:{server.port}")
