@@ -201,3 +201,12 @@ groups:
         annotations:
           summary: The store may differ from the registry ({{ $labels.cause }}).
           runbook_url: docs/runbook.md#lgreppsyncdue
+
+      - alert: LgrEppUnchecked
+        expr: >-
+          sum by (namespace, job)
+          (increase(lgr_epp_unchecked_total{job="lgr-epp-proxy"}[1h])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: EPP commands in an unknown namespace pass unchecked.
+          runbook_url: docs/runbook.md#lgreppunchecked

@@ -23,7 +23,15 @@ ErrorCode: TypeAlias = Literal[
 ]
 
 
-class Request(Struct, frozen=True, kw_only=True, tag_field="op", forbid_unknown_fields=True):
+# Defaults are not sent, so that a worker of an earlier release takes a call that uses nothing new.
+class Request(
+    Struct,
+    frozen=True,
+    kw_only=True,
+    tag_field="op",
+    forbid_unknown_fields=True,
+    omit_defaults=True,
+):
     """A misspelt field is refused: ignoring `zone` would turn a collision into a yes."""
 
     id: RequestId = None

@@ -18,7 +18,7 @@ class Review(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True
     action: Literal["create", "update", "delete"]
     transaction: str | None = None
     """The id by which the registry will tell its outcome."""
-    deactivates: tuple[str, ...] = ()
+    deactivates: tuple[Annotated[str, Meta(max_length=63)], ...] = ()
     """The variants that an update removes, once it is approved."""
 
 

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from lgr_client import AsyncClient, BrokerError, Client, Secret
+from lgr_client import AsyncClient, BrokerError, Client, Secret, calls
 from lgr_client.errors import RequestError
 from lgr_client.settings.broker import BrokerSettings
 from tests.support import free_port
@@ -54,6 +54,20 @@ def test_package_ops_return_typed_replies(client):
     assert client.check("hät", zone="example").results[0].available is False
     client.delete("example", "hat")
     assert client.check("hät", zone="example").results[0].available is True
+
+
+def test_variants_and_observations(client):
+    client.register("example", "mama", variants="mäma", **HOLDER)
+    client.activate("example", "mama", variants=["mamä"], hold="h", **HOLDER)
+    assert client.confirm("example", "mama", hold="h").package.active == ("mama", "mäma", "mamä")
+    revision = client.info("example", "mama", with_revision=True).package.revision
+    reply = client.observe("example", "mama", basis="response", revision=revision, registrar="r2")
+    assert (reply.corrected, reply.package.registrar) == (True, "r2")
+
+
+@pytest.mark.parametrize("call", [calls.register, calls.activate, calls.info])
+def test_a_call_sends_no_field_that_an_earlier_worker_may_lack(call):
+    assert set(json.loads(call("example", "hat").body)) == {"op", "id", "zone", "label"}
 
 
 def test_a_write_is_applied_once_for_each_id(client):

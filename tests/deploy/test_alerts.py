@@ -65,6 +65,7 @@ EPP_PROXY = {
     'lgr_epp_sessions_ended_total{cause="idle"}': rising(5),
     'lgr_epp_sessions_ended_total{cause="server_failed"}': ONCE,
     'lgr_epp_unsettled_total{cause="unknown_outcome"}': flat(0),
+    "lgr_epp_unchecked_total{}": flat(0),
 }
 HEALTHY = {"a": WORKER, "b": WORKER, "proxy": EPP_PROXY}
 UNREACHABLE = dict.fromkeys(WORKER) | {"up": flat(0)}
@@ -126,6 +127,7 @@ CASES = [
         {"proxy": {'lgr_epp_sessions_ended_total{cause="server_failed"}': rising(2)}},
     ),
     ("LgrEppSyncDue", {"proxy": {'lgr_epp_unsettled_total{cause="unknown_outcome"}': ONCE}}),
+    ("LgrEppUnchecked", {"proxy": {"lgr_epp_unchecked_total{}": ONCE}}),
 ]
 
 

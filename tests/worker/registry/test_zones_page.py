@@ -34,6 +34,12 @@ def test_the_requests(example, lgr):
     assert activation["package"]["active"] == ["straße", "strasse"]
 
 
+def test_the_observation(example, lgr):
+    lgr(example, "migrate")
+    reply = json.loads(example.service.handle(blocks(PAGE, "json")[1].encode()))
+    assert (reply["package"]["registrar"], reply["corrected"]) == ("r2", True)
+
+
 def test_the_commands(example, lgr, write):
     listing, *commands = map(shlex.split, blocks(PAGE, "sh")[0].splitlines())
     write(listing[-1], listing[1].replace("\\n", "\n"))
