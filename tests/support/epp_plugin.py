@@ -7,7 +7,7 @@ from functools import partial
 import pytest
 
 from tests.support import EXAMPLE_TABLES
-from tests.support.epp_frames import Answer, create, poll
+from tests.support.epp_frames import Answer, create, poll, validated
 from tests.support.epp_registry import Registry
 from tests.support.serving import LATIN, table_xml, write_config, write_tables
 from worker.epp import Plugin
@@ -97,7 +97,12 @@ class Stack:
         """`forward` replaces the registry: a function, or the bytes that it answers with."""
         if forward is None:
             forward = partial(self.registry.handle, client_id)
-        handler = forward if callable(forward) else lambda _: forward
+
+        def handler(data):
+            if data != command:  # What we rewrite must fit the schemas.
+                validated(data)
+            return forward(data) if callable(forward) else forward
+
         return Answer(self.plugin.session(client_id, extensions).handle(command, handler))
 
     def refused(self, client_id, command, extensions=()):

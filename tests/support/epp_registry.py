@@ -7,7 +7,7 @@ from itertools import count
 
 from lxml import etree
 
-from tests.support.epp_frames import DOMAIN, LAUNCH, PREFIXES, RGP, domain_data, response, validated
+from tests.support.epp_frames import DOMAIN, LAUNCH, PREFIXES, RGP, domain_data, response
 from tests.support.epp_records import (
     Clock,
     Domain,
@@ -58,8 +58,6 @@ class Registry:
         self.wraps_messages = False
         """As RFC 9038 does for a client that did not log in with their namespaces."""
         self.shows_update_dates = True
-        self.validates = False
-        """It takes only commands that fit the schemas."""
         self._serials = count(2)
         self._lock = threading.RLock()
 
@@ -67,7 +65,7 @@ class Registry:
         if self.namespace != DOMAIN and self.namespace.encode() not in command:
             command = command.replace(DOMAIN.encode(), b"urn:other")
         text = command.replace(self.namespace.encode(), DOMAIN.encode())
-        root = validated(text) if self.validates else etree.fromstring(text)
+        root = etree.fromstring(text)
         subject, poll = root.find(f"*/*/{{{DOMAIN}}}*"), root.find("*/e:poll", PREFIXES)
         client_id = client_id.lower() if self.ignores_case else client_id
         with self._lock:

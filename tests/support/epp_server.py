@@ -15,6 +15,7 @@ from tests.support.epp_frames import (
     framed,
     read_framed,
     response,
+    validated,
 )
 from tests.support.epp_registry import Registry, text_at
 
@@ -76,7 +77,7 @@ class _Session(socketserver.BaseRequestHandler):
                     connection.sendall(framed(answer or self._answer(command)))
 
     def _answer(self, command):
-        root = etree.fromstring(command)
+        root = validated(command)
         if root.find("e:hello", PREFIXES) is not None:
             return self.server.greeting
         code = self._session_code(root)

@@ -40,7 +40,6 @@ def change(uri, add=(), rem=(), registrant=None):
 def site(open_stack):
     def site(**settings):
         stack = open_stack(**settings)
-        stack.registry.validates = True
         stack.send("one", create(TWICE))
         stack.send("two", create(OTHERS, "carol"))
         return stack
@@ -219,7 +218,7 @@ def test_an_offered_extension_tells_the_table(open_stack, name, told):
 
 @pytest.mark.parametrize("is_native", [False, True])
 def test_the_proxy_offers_what_the_server_lacks(start_proxy, connect, server, is_native):
-    server.extensions, server.registry.validates = [GDR] * is_native, True
+    server.extensions = [GDR] * is_native
     client = connect(start_proxy(f'[epp]\noffer = ["{GDR}"]\n'), "one", [GDR])
     assert client.greeting.all("//e:extURI/text()").count(GDR) == 1
     for command in (create(TWICE), change(GDR, [FIRST])):
