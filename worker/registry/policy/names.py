@@ -122,6 +122,10 @@ class Name(Struct, frozen=True, gc=False):
         return self.is_in_transfer and self.next_registrar not in (None, self.registrar)
 
     @property
+    def awaits_registrant(self) -> bool:
+        return self.is_in_transfer and not self.awaits_registrar
+
+    @property
     def is_leaving(self) -> bool:
         """It blocks as before, but no longer keeps the rest of its package from moving."""
         return self.deletion == "pending"

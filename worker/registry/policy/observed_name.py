@@ -128,7 +128,7 @@ class ObservedName:
         else:
             self._forget_holder()
             self._name = self._name.held_by(Holder.of(registrar, None))
-        if before.is_in_transfer and not before.awaits_registrar:
+        if before.awaits_registrant:
             self._name = structs.replace(self._name, next_registrar=None)
         elif before.is_in_transfer and not is_respelt and not before.next_registrar:
             self._name = self._name.without_hold()
@@ -138,7 +138,7 @@ class ObservedName:
         self._end_create()
         self._set_registrant(None)
         name = self._name
-        if name.is_in_transfer and not name.awaits_registrar:
+        if name.awaits_registrant:
             name = structs.replace(name, next_registrar=None)
         self._name, self.corrected = name.held_by(Holder()), True
 
@@ -147,7 +147,7 @@ class ObservedName:
         registrant = Holder.of(None, request.registrant).registrant
         if request.registrant is None:
             return
-        is_awaited = name.is_in_transfer and not name.awaits_registrar
+        is_awaited = name.awaits_registrant
         if registrant == name.registrant:
             if is_awaited and awaits(name, "update") and "update" not in request.pending:
                 # The awaited change may have been made, and then undone.
@@ -161,7 +161,7 @@ class ObservedName:
 
     def _set_registrant(self, registrant: str | None) -> None:
         name = self._name
-        if name.is_in_transfer and not name.awaits_registrar and name.registrant != registrant:
+        if name.awaits_registrant and name.registrant != registrant:
             # Which of the two changes comes last is not known.
             name = structs.replace(name, next_registrant="")
         self._name = structs.replace(name, registrant=registrant)
@@ -192,7 +192,7 @@ class ObservedName:
         may_have_moved = name.awaits_registrar and not (is_proof and self._request.registrar)
         if transfer and is_proof and transfer.requester == name.registrar:
             self._forget_holder()  # A sponsor cannot ask for its own name.
-        elif name.is_in_transfer and not name.awaits_registrar:
+        elif name.awaits_registrant:
             self._set_registrant(None)  # This hold replaces that of a change of registrant.
         name = self._name.without_hold("active" if self._name.hold_op == "register" else None)
         is_known = transfer is not None and is_proof
