@@ -155,6 +155,13 @@ def with_latin_1(frame):
 
 
 SLOPPY = (with_unbound_prefix, with_bare_ampersand, with_latin_1)
+FEE = '<check xmlns="urn:ietf:params:xml:ns:epp:fee-1.0"><command name="create"/></check>'
+
+
+def new_owner(registrant):
+    """A registry's own extension of a transfer request."""
+    contact = f"<x:registrant>{registrant}</x:registrant>"
+    return f'<x:transfer xmlns:x="urn:example:trade">{contact}</x:transfer>'
 
 
 def domain_data(name, content):

@@ -7,7 +7,7 @@ from functools import partial
 import pytest
 
 from tests.support import EXAMPLE_TABLES
-from tests.support.epp_frames import Answer, create, poll, validated
+from tests.support.epp_frames import DOMAIN, Answer, create, poll, validated
 from tests.support.epp_registry import Registry
 from tests.support.serving import LATIN, table_xml, write_config, write_tables
 from worker.epp import Plugin
@@ -97,13 +97,8 @@ class Stack:
         """`forward` replaces the registry: a function, or the bytes that it answers with."""
         if forward is None:
             forward = partial(self.registry.handle, client_id)
-
-        def handler(data):
-            if data != command:  # What we rewrite must fit the schemas.
-                validated(data)
-            return forward(data) if callable(forward) else forward
-
-        return Answer(self.plugin.session(client_id, extensions).handle(command, handler))
+        handler = forward if callable(forward) else lambda _: forward
+        return Answer(self._handle(client_id, command, extensions, handler))
 
     def refused(self, client_id, command, extensions=()):
         """The answer to a command that must not reach the registry."""
@@ -119,7 +114,15 @@ class Stack:
         def forward(data):
             return alter(self.registry.handle(client_id, data))
 
-        return self.plugin.session(client_id).handle(command, forward)
+        return self._handle(client_id, command, (), forward)
+
+    def _handle(self, client_id, command, extensions, forward):
+        def validating(data):
+            if data != command:  # What we rewrite must fit the schemas.
+                validated(data.replace(self.registry.namespace.encode(), DOMAIN.encode()))
+            return forward(data)
+
+        return self.plugin.session(client_id, extensions).handle(command, validating)
 
     def drain(self, *client_ids):
         """Each polls and acknowledges all its messages."""
@@ -134,13 +137,15 @@ class Stack:
         found = zip(holders, replies, strict=True)
         return [holder for holder, reply in found if reply["results"][0]["available"]]
 
+    def package(self, label, zone="example"):
+        return self.wire.ask("info", zone=zone, label=label).get("package")
+
     def holder(self, label, zone="example"):
-        package = self.wire.ask("info", zone=zone, label=label).get("package")
+        package = self.package(label, zone)
         return package and (package["registrar"], package["registrant"])
 
     def holds(self, label, zone="example"):
-        package = self.wire.ask("info", zone=zone, label=label)["package"]
-        return [name["hold"] for name in package["names"] if name.get("hold")]
+        return [name["hold"] for name in self.package(label, zone)["names"] if name.get("hold")]
 
     def unsettled(self, cause):
         return self.metrics.get_sample_value("lgr_epp_unsettled_total", {"cause": cause}) or 0

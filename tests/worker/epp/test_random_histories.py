@@ -20,7 +20,7 @@ from worker.registry.policy import evidence
 TABLE = latin(both_ways("ä", "ü", "allocatable"), both_ways("ç", "ü", "allocatable"))
 COMPILED = lgr_engine.loads(TABLE.encode())
 REGISTRARS, REGISTRANTS = ("one", "two", "three"), ("alice", "bob")
-NEW_OWNER = '<x:transfer xmlns:x="urn:example:trade"><x:registrant>bob</x:registrant></x:transfer>'
+NEW_OWNER = epp.new_owner("bob")
 COMMANDS = ["poll"] * 7 + ["create", "info", "request"] * 3 + ["delete", "update"] * 2
 COMMANDS += ["renew", "activate", "restore", "query"]
 FAMILIES, STEPS = 14, 30

@@ -1,10 +1,8 @@
 from lxml import etree
 
 from tests.support import epp_frames as epp
-from tests.support.epp_frames import check, create
+from tests.support.epp_frames import FEE, check, create
 from tests.support.epp_plugin import Stack, a_name, configure
-
-FEE = '<check xmlns="urn:ietf:params:xml:ns:epp:fee-1.0"><command name="create"/></check>'
 
 
 def names_in(frame):

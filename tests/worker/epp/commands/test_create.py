@@ -130,7 +130,7 @@ def test_a_refusal_tells_nothing_of_the_holder(stack):
 )
 def test_the_table_comes_from_the_command_or_else_the_zone(stack, extension, table):
     assert stack.send("one", create("cop.example", extension=extension)).code == 1000
-    package = stack.wire.ask("info", zone="example", label="cop")["package"]
+    package = stack.package("cop")
     assert [used["id"] for used in package["tables"]] == [table]
 
 

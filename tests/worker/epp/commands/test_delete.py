@@ -39,25 +39,21 @@ def redeeming(open_stack):
     return stack
 
 
-def package(stack, label):
-    return stack.wire.ask("info", zone="example", label=label)["package"]
-
-
 def report(name):
     return restore(name).replace(b"request", b"report")
 
 
 def test_a_restore_brings_back_holder_tables_and_variants(redeeming):
     redeeming.send("one", create(CHINESE, extension=epp.idn_data("chinese")))
-    before = package(redeeming, "实例")
+    before = redeeming.package("实例")
     assert redeeming.send("one", delete(CHINESE)).code == 1000
-    assert package(redeeming, "实例")["active"] == []
+    assert redeeming.package("实例")["active"] == []
     assert redeeming.refused("two", create("實例.example", "carol")).code == 2302
     assert redeeming.send("two", restore(CHINESE)).code == 2201
     for command in (restore(CHINESE), report(CHINESE)):
         assert redeeming.send("one", command).code == 1000
-        assert package(redeeming, "实例")["active"] == before["active"]
-    assert package(redeeming, "实例") == before
+        assert redeeming.package("实例")["active"] == before["active"]
+    assert redeeming.package("实例") == before
 
 
 def test_a_name_is_restored_beside_another_of_its_package(redeeming):

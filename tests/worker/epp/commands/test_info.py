@@ -22,7 +22,6 @@ from tests.support.epp_plugin import (
     NAME,
     VARIANT,
     a_name,
-    in_process,
     variant_goes_to,
     with_name,
 )
@@ -76,7 +75,7 @@ def test_after_2302_the_name_blocks_until_its_holder_is_known(stack):
 
 def test_after_2302_no_variant_is_left_active(stack):
     stack.send("one", create("实例.example"), forward=epp.response(2302))
-    assert stack.wire.ask("info", zone="example", label="实例")["package"]["active"] == ["实例"]
+    assert stack.package("实例")["active"] == ["实例"]
 
 
 def test_the_outcome_of_a_lost_create_is_learnt(stack):
@@ -179,7 +178,6 @@ def test_such_a_sign_also_arrives_unasked(held):
     eventually(lambda: variant_goes_to(held) == [CAROL])
 
 
-@in_process
 @pytest.mark.parametrize(
     "name",
     ["ｓtraße.example", "straße.ｅxample", "straße。example", "stra\N{SOFT HYPHEN}ße.example"],

@@ -12,7 +12,6 @@ from tests.support.epp_plugin import (
     CAROL,
     EVERYONE,
     NAME,
-    in_process,
     variant_goes_to,
     with_name,
 )
@@ -55,7 +54,6 @@ def test_change_poll_tells_a_names_whole_life(wrapping):
         assert variant_goes_to(wrapping) == holders
 
 
-@in_process
 @pytest.mark.parametrize(
     ("command", "approved", "holders"),
     [
@@ -151,7 +149,6 @@ def test_a_message_that_cannot_be_put_in_order_only_blocks(held):
     assert held.holder("straße") == ("one", None)
 
 
-@in_process
 @pytest.mark.parametrize(("days", "holders"), [(-2, [ALICE]), (-0.3, []), (2, [])])
 def test_the_stores_clock_orders_only_what_is_days_apart(stack, days, holders):
     stack.send("one", create(NAME), forward=epp.response(1000))
@@ -161,7 +158,6 @@ def test_the_stores_clock_orders_only_what_is_days_apart(stack, days, holders):
     assert variant_goes_to(stack) == holders
 
 
-@in_process
 @pytest.mark.parametrize(
     ("extension", "holders"),
     [

@@ -16,10 +16,6 @@ from tests.support.epp_plugin import (
     with_name,
 )
 
-NEW_OWNER = (
-    '<x:transfer xmlns:x="urn:example:trade"><x:registrant>carol</x:registrant></x:transfer>'
-)
-
 
 def test_a_later_request_shows_who_got_the_name_unseen(held):
     held.send("two", transfer(NAME, "request"))
@@ -97,7 +93,7 @@ def test_a_request_takes_the_place_of_a_pending_change_of_registrant(held):
 
 
 def test_a_registrant_in_an_extension_of_the_request_is_not_guessed(held):
-    held.send("two", transfer(NAME, "request", extension=NEW_OWNER))
+    held.send("two", transfer(NAME, "request", extension=epp.new_owner("carol")))
     held.send("one", transfer(NAME, "approve"))
     assert variant_goes_to(held) == []
     held.send("two", info(NAME))

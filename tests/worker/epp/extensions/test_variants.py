@@ -18,7 +18,7 @@ from tests.support.epp_frames import (
     update,
     variants,
 )
-from tests.support.epp_plugin import ALICE, BOB, NAME, VARIANT, a_name, in_process
+from tests.support.epp_plugin import ALICE, BOB, NAME, VARIANT, a_name
 from worker.epp import extensions
 from worker.settings.epp import VariantExtension
 
@@ -28,7 +28,7 @@ OTHERS = a_name("süß.example")
 
 
 def active(stack, label="maße-ß"):
-    package = stack.wire.ask("info", zone="example", label=label).get("package")
+    package = stack.package(label)
     return package and {each["u_label"]: each["state"] for each in package["names"][1:]}
 
 
@@ -61,7 +61,6 @@ def test_variants_are_held_confirmed_and_removed(site, uri):
     assert active(stack) == {"masse-ss": "active"}
 
 
-@in_process
 @pytest.mark.parametrize("uri", ALL)
 def test_one_bad_variant_refuses_all(site, uri):
     stack = site()
@@ -134,7 +133,6 @@ def test_a_create_takes_all_its_variants_or_is_refused(stack, uri):
     assert active(stack) == {"masse-ß": "active", "masse-ss": "active"}
 
 
-@in_process
 @pytest.mark.parametrize(
     ("extension", "table"),
     [
@@ -150,9 +148,7 @@ def test_a_create_takes_all_its_variants_or_is_refused(stack, uri):
 )
 def test_tags_choose_the_table(stack, extension, table):
     assert stack.send("one", create("cop.example", extension=extension)).code == 1000
-    assert (
-        stack.wire.ask("info", zone="example", label="cop")["package"]["tables"][0]["id"] == table
-    )
+    assert stack.package("cop")["tables"][0]["id"] == table
 
 
 def test_a_name_keeps_its_table(held):
@@ -199,7 +195,6 @@ def test_an_offered_extension_is_served_in_the_registrys_place(site, uri):
     assert active(stack) == {"masse-ss": "active"}
 
 
-@in_process
 @pytest.mark.parametrize(
     ("name", "told"),
     [

@@ -59,7 +59,7 @@ def test_it_passes_unchanged_and_its_code_counts(stack, spoil):
 
 
 @each_fault
-@pytest.mark.parametrize("extension", ["", '<check xmlns="urn:ietf:params:xml:ns:epp:fee-1.0"/>'])
+@pytest.mark.parametrize("extension", ["", epp.FEE])
 def test_a_check_still_gets_our_refusals(held, spoil, extension):
     command = check("free.example", VARIANT, extension=extension)
     answer = epp.Answer(held.exchange("two", command, spoil))
