@@ -36,7 +36,8 @@ def test_the_requests(example, lgr):
 
 def test_the_observation(example, lgr):
     lgr(example, "migrate")
-    reply = json.loads(example.service.handle(blocks(PAGE, "json")[1].encode()))
+    lines = "\n".join(blocks(PAGE, "json")).split("\n")
+    *_, reply = (json.loads(example.service.handle(line.encode())) for line in lines if line)
     assert (reply["package"]["registrar"], reply["corrected"]) == ("r2", True)
 
 
