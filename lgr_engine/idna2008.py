@@ -7,7 +7,7 @@ refuses one: whatever it does not recognise goes to the package.
 import re
 import string
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 import idna
@@ -55,6 +55,31 @@ def to_a_label(u_label: str) -> str | None:
     """The A-label of exactly these code points, or None if IDNA2008 forbids them."""
     a_label = _encode(u_label)
     return a_label if isinstance(a_label, str) else None
+
+
+def bidi_fault(u_label: str, parent: Sequence[str]) -> Reason | None:
+    """Why a valid label cannot stand before these U-labels, if it cannot.
+
+    One right-to-left label puts every label of a name under the Bidi rule (RFC 5893 1.4, 2).
+    """
+    if not any(map(_is_right_to_left, (u_label, *parent))):
+        return None
+    for place, label in enumerate((u_label, *parent)):
+        try:
+            idna.check_bidi(label, check_ltr=True)
+        except idna.IDNAError as error:
+            if place:
+                return Reason("bidi_rule", f"the zone's label {label!r} breaks the Bidi rule")
+            verb = "begin" if error.code == "bidi_rule_1" else "end"
+            predicate = f"cannot {verb} a label under a right-to-left zone"
+            return _at(label, (error.position or 1) - 1, "bidi_rule", predicate)
+    return None
+
+
+def _is_right_to_left(label: str) -> bool:
+    return not label.isascii() and any(
+        unicodedata.bidirectional(char) in ("R", "AL", "AN") for char in label
+    )
 
 
 def _parse_a_label(text: str) -> Label | Reason:

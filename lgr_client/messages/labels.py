@@ -41,6 +41,9 @@ class Conflict(Struct, frozen=True, gc=False):
     u_label: str
     a_label: str
     disposition: str
+    zone: str | None = None
+    table: str | None = None
+    """The table under which they collide; null for equal labels."""
 
 
 class VariantLabel(Struct, frozen=True, gc=False):

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, TypeAlias
 
-from msgspec import UNSET, Meta, Struct, UnsetType
+from msgspec import UNSET, Meta, Struct, UnsetType, structs
 
 from lgr_client.messages.envelope import Reply, Request
 from lgr_client.messages.labels import TableUsed
@@ -108,6 +108,7 @@ PackageRequest: TypeAlias = (
 class PackageName(Struct, frozen=True, kw_only=True):
     u_label: str
     a_label: str
+    zone: str = ""
     origin: Literal["registered", "activated"]
     """Registered in its own right, or activated as a variant of such a name."""
     state: Literal["active", "inactive", "pending", "deleted"]
@@ -120,24 +121,36 @@ class PackageName(Struct, frozen=True, kw_only=True):
     other_holder: Literal[True] | UnsetType = UNSET
     """It is not known to have the holder of the name that was asked for."""
 
+    @property
+    def is_active(self) -> bool:
+        """Whether it belongs in the DNS of its zone."""
+        return self.state in ("active", "pending") and self.deletion != "pending"
+
 
 class Package(Struct, frozen=True, kw_only=True):
     """`u_label`, `a_label` and `tables` are those of the name that the package was made with."""
 
     zone: str
+    """That of the request. `names` has those of every zone of its set."""
     u_label: str
     a_label: str
     tables: tuple[TableUsed, ...]
     registrar: str | None
     registrant: str | None
     active: tuple[str, ...]
-    """The U-labels that belong in the DNS, pending ones among them."""
+    """The U-labels that belong in this zone's DNS, pending ones among them."""
     names: tuple[PackageName, ...]
     """Oldest first. Variants that were only ever reserved are not listed."""
     deleted: bool = False
     """The op freed the package, which is shown as it last was."""
     revision: str | UnsetType = UNSET
     """If `info` asked for it: changes whenever the name does."""
+
+    def __post_init__(self) -> None:
+        # The first release gives, and has stored, replies whose names have no zone.
+        if not all(name.zone for name in self.names):
+            names = (structs.replace(name, zone=name.zone or self.zone) for name in self.names)
+            structs.force_setattr(self, "names", tuple(names))
 
 
 class PackageReply(Reply, frozen=True, kw_only=True):

@@ -37,6 +37,10 @@ class ZoneInfo(Struct, frozen=True, kw_only=True):
     collision_tables: tuple[str, ...]
     variant_policy: str
     idn_only: bool
+    table_policies: dict[str, str] = {}
+    table_choice: str = "first"
+    variant_tlds: tuple[str, ...] = ()
+    """The other zones of its set."""
 
 
 class TablesReply(Reply, frozen=True, kw_only=True):

@@ -15,7 +15,7 @@ from worker.catalog.versions import TableVersion, validity
 from worker.catalog.watcher import Change, Watcher
 from worker.catalog.zone import Zone
 from worker.settings import Settings, SettingsError, load_settings
-from worker.settings.zones import ZoneSettings, zone_key
+from worker.settings.zones import ZoneSettings, variant_sets, zone_key
 
 log = logging.getLogger(__name__)
 
@@ -129,16 +129,26 @@ class Catalog:
     def _publish(self) -> None:
         wanted = {key for zone in self._zones.values() for key in _table_ids(zone)}
         pinned = {key: table for key in sorted(wanted) if (table := self._pin(key))}
-        zones, broken = {}, {}
+        alone, lacking = {}, {}
         for spelled, settings in self._zones.items():
             name = zone_key(spelled)
-            missing = [key for key in _table_ids(settings) if key not in pinned]
-            if missing:
-                broken[name] = "; ".join(map(self._why_missing, missing))
-                if self.snapshot.broken_zones.get(name) != broken[name]:
-                    log.error("zone %r answers nothing: %s", name, broken[name])
+            if missing := [key for key in _table_ids(settings) if key not in pinned]:
+                lacking[name] = "; ".join(map(self._why_missing, missing))
             else:
-                zones[name] = self._zone(name, settings, pinned)
+                alone[name] = self._zone(name, settings, pinned)
+        zones, broken = {}, {}
+        for name, members in variant_sets(self._zones).items():
+            causes = (f"of its set, zone {m!r}: {lacking[m]}" for m in members if m in lacking)
+            if cause := lacking.get(name) or "; ".join(causes):
+                broken[name] = cause
+                if self.snapshot.broken_zones.get(name) != cause:
+                    log.error("zone %r answers nothing: %s", name, cause)
+            else:
+                zone, old = (
+                    alone[name].among(map(alone.__getitem__, members)),
+                    self.snapshot.zones.get(name),
+                )
+                zones[name] = old if old and _content(old) == _content(zone) else zone
         self.snapshot = Snapshot(
             cache=self._cache,
             sources=dict(sorted(self._sources.serving.items())),
@@ -163,9 +173,6 @@ class Catalog:
     def _zone(self, name: str, settings: ZoneSettings, pinned: Mapping[str, TableVersion]) -> Zone:
         tables = tuple(pinned[key] for key in settings.tables)
         others = tuple(pinned[key] for key in settings.collision_tables)
-        old = self.snapshot.zones.get(name)
-        if old and (old.settings, old.tables, old.collision_tables) == (settings, tables, others):
-            return old
         return Zone(name, settings, tables, others, self._settings.tables.enforce_validity)
 
     def _export_gauges(self) -> None:
@@ -201,6 +208,10 @@ class Catalog:
 
 def _table_ids(zone: ZoneSettings) -> tuple[str, ...]:
     return zone.tables + zone.collision_tables
+
+
+def _content(zone: Zone) -> list[object]:
+    return [(z.name, z.settings, z.tables, z.collision_tables) for z in (zone, *zone.others)]
 
 
 def _flags(off: Mapping[str, object], on: Mapping[str, object]) -> dict[tuple[str, ...], float]:

@@ -72,6 +72,14 @@ def under_first(text: str, label: Label, tables: Sequence[TableVersion]) -> Judg
     return _judgement(text, label, result, table, (table,))
 
 
+def under_accepting(text: str, label: Label, tables: Sequence[TableVersion]) -> Judgement:
+    """Under all the tables that accept, if any does."""
+    name = label.u_label
+    covering = (table for table in tables if table.table.covers(name))
+    accepting = tuple(t for t in covering if t.table.check(name).disposition in REGISTRABLE)
+    return under_all(text, label, accepting) if accepting else under_first(text, label, tables)
+
+
 def _under_each(text: str, tables: tuple[TableVersion, ...]) -> Judgement:
     label = parse_label(text)
     if isinstance(label, Reason):

@@ -25,7 +25,7 @@ class Snapshot(Struct, frozen=True, kw_only=True, eq=False):
     """The zones' tables, which eviction does not touch."""
     zones: Mapping[str, Zone] = {}
     broken_zones: Mapping[str, str] = {}
-    """Zones that lack a table. They answer nothing, since they would miss collisions."""
+    """Zones whose set lacks a table. They answer nothing, since they would miss collisions."""
 
     def table(self, table_id: str) -> TableVersion:
         """Compiles the table if it is not in the cache. Raises `RequestError`."""

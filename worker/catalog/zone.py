@@ -1,25 +1,26 @@
 """A zone with its tables compiled, and how it judges a label."""
 
 import string
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from functools import cached_property
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from lgr_client.errors import RequestError
 from lgr_client.messages.envelope import quoted
 from lgr_engine import Reason, Table
-from lgr_engine.idna2008 import parse_label
-from worker.catalog.judging import Judgement, refused, under_all, under_first
+from lgr_engine.idna2008 import bidi_fault, parse_label
+from worker.catalog.judging import Judgement, refused, under_accepting, under_all, under_first
 from worker.catalog.versions import TableVersion, validity, validity_warning
-from worker.settings.zones import ZoneSettings
+from worker.settings.zones import TableChoice, VariantPolicy, ZoneSettings, bidi_labels
 
 _IDN_ONLY = Reason("idn_only", "the zone takes no plain ASCII labels")
+_TABLE_REQUIRED = Reason("table_required", "the zone takes an IDN only if its table is named")
 
 
 class Zone(Struct, frozen=True, eq=False, dict=True):
-    """The same object serves until the zone's settings, or one of its tables, change."""
+    """The same object serves until the settings or a table of its set change."""
 
     name: str
     """In the one spelling of `zone_key`."""
@@ -27,13 +28,58 @@ class Zone(Struct, frozen=True, eq=False, dict=True):
     tables: tuple[TableVersion, ...]
     collision_tables: tuple[TableVersion, ...] = ()
     enforce_validity: bool = False
+    others: tuple["Zone", ...] = ()
+    """The rest of its set of variant TLDs, each as it would be alone. Use `members`."""
+
+    def among(self, zones: Iterable["Zone"]) -> "Zone":
+        """As one of this set."""
+        others = (structs.replace(zone, others=()) for zone in zones if zone.name != self.name)
+        return structs.replace(self, others=tuple(others))
+
+    @cached_property
+    def members(self) -> Mapping[str, "Zone"]:
+        """The zones of its set, this one first."""
+        zones = (self, *self.others)
+        return {self.name: self} | {zone.name: zone.among(zones) for zone in self.others}
+
+    @cached_property
+    def all_tables(self) -> tuple[TableVersion, ...]:
+        """Those under which labels collide: every table of the set."""
+        zones = (self, *self.others)
+        return tuple({t.id: t for z in zones for t in z.tables + z.collision_tables}.values())
+
+    @cached_property
+    def policies(self) -> frozenset[VariantPolicy]:
+        """All that a name in the set can be under."""
+        settings = [zone.settings for zone in (self, *self.others)]
+        return frozenset(
+            p for s in settings for p in (s.variant_policy, *s.table_policies.values())
+        )
 
     def judge(
-        self, labels: Iterable[str], table_ids: Sequence[str] = (), today: date | None = None
+        self,
+        labels: Iterable[str],
+        table_ids: Sequence[str] = (),
+        today: date | None = None,
+        *,
+        exists: bool = False,
     ) -> list[Judgement]:
-        """All the named tables must accept; with none named, the first that accepts decides."""
+        """All the named tables must accept; with none named, `table_choice` decides.
+
+        A name that `exists` gets tables even where a new one must name its own.
+        """
         tables = self.judging_tables(table_ids, today)
-        return [self._judge(text, tables, named=bool(table_ids)) for text in labels]
+        choice = None if table_ids else self.settings.table_choice
+        if exists and choice == "required":
+            choice = "first"
+        return [self._judge(text, tables, choice) for text in labels]
+
+    def refusal(self, u_label: str) -> Reason | None:
+        """Why the zone takes a valid label under no table, if it does not."""
+        if self.settings.idn_only and u_label.isascii():
+            return _IDN_ONLY
+        parent = bidi_labels(self.name)
+        return bidi_fault(u_label, parent) if parent else None
 
     def judging_tables(
         self, table_ids: Sequence[str] = (), today: date | None = None
@@ -56,17 +102,24 @@ class Zone(Struct, frozen=True, eq=False, dict=True):
             "unknown_table", f"zone {self.name!r} has no table {quoted(table_id)}; it has {own}"
         )
 
-    def _judge(self, text: str, tables: tuple[TableVersion, ...], *, named: bool) -> Judgement:
+    def _judge(
+        self, text: str, tables: tuple[TableVersion, ...], choice: TableChoice | None
+    ) -> Judgement:
+        """With no `choice`, the tables were named."""
         label = parse_label(text)
         if isinstance(label, Reason):
-            return refused(text, label, tables[0] if named else None)
+            return refused(text, label, None if choice else tables[0])
         name = label.u_label
-        if name.isascii():
-            if self.settings.idn_only:
-                return Judgement(text, name, name, "invalid", None, (_IDN_ONLY,))
-            if not named and not self._tables_govern_ascii:
-                return Judgement(text, name, name, "valid", name, ())
-        return under_all(text, label, tables) if named else under_first(text, label, tables)
+        reason = self.refusal(name)
+        if reason is None and choice == "required" and not name.isascii():
+            reason = _TABLE_REQUIRED
+        if reason:
+            return Judgement(text, name, label.a_label, "invalid", None, (reason,))
+        if choice is None:
+            return under_all(text, label, tables)
+        if name.isascii() and not self._tables_govern_ascii:
+            return Judgement(text, name, name, "valid", name, ())
+        return (under_accepting if choice == "all" else under_first)(text, label, tables)
 
     @cached_property
     def _tables_govern_ascii(self) -> bool:

@@ -27,7 +27,7 @@ from worker.cli.output import EXIT_FINDINGS, CommandError
 from worker.service import Service
 from worker.settings import Settings, load_settings
 from worker.settings.limits import LimitsSettings
-from worker.settings.zones import only_zone
+from worker.settings.zones import only_set
 
 app = typer.Typer(add_completion=False)
 
@@ -112,7 +112,7 @@ def _batches(labels: Iterable[str], limits: LimitsSettings) -> Iterator[list[str
 @contextmanager
 def _in_process(settings: Settings, zone: str | None, names: list[str]) -> Iterator[Asker]:
     """Only what the command asks about is compiled."""
-    zones = only_zone(settings.zones, zone) if zone else {}
+    zones = only_set(settings.zones, zone) if zone else {}
     service = Service.from_settings(structs.replace(settings, zones=zones))
     try:
         if zone is None:

@@ -11,7 +11,7 @@ from rich.progress import MofNCompleteColumn, Progress
 from rich.table import Column, Table
 from rich.text import Text
 
-from lgr_client.messages.labels import LabelResult, LabelsReply
+from lgr_client.messages.labels import Conflict, LabelResult, LabelsReply
 from lgr_engine import Reason
 from lgr_engine.results import REGISTRABLE
 from worker.cli.output import console, described, print_json, printable
@@ -100,9 +100,15 @@ def _cells(result: LabelResult) -> list[str]:
         verdict = "available" if result.available else "taken"
     other_form = result.u_label if result.input.isascii() else result.a_label
     why = [described(reason) for reason in result.reasons]
-    why += [f"{held.disposition}: {held.u_label} is held" for held in result.conflicts or ()]
+    why += map(_conflict, result.conflicts or ())
     cells = (result.input, verdict, other_form, result.table, result.index_label, "; ".join(why))
     return [printable(cell or "") for cell in cells]
+
+
+def _conflict(held: Conflict) -> str:
+    zone = f" in {held.zone}" if held.zone else ""
+    table = f" (table {held.table})" if held.table else ""
+    return f"{held.disposition}: {held.u_label} is held{zone}{table}"
 
 
 def _count_lines(path: Path) -> int | None:

@@ -16,7 +16,7 @@ from worker.cli.file_options import (
     bare_label,
     read_options,
 )
-from worker.cli.options import ConfigOption, JsonOption, TableFinder, TablesOption, zone_settings
+from worker.cli.options import ConfigOption, JsonOption, TableFinder, TablesOption, set_settings
 from worker.cli.output import EXIT_FINDINGS, CommandError, console, print_json, printable, tell
 from worker.label_files import ReadOptions, read_labels
 
@@ -63,8 +63,8 @@ def collisions(
 def _zone_tables(finder: TableFinder, zone: str | None) -> list[str]:
     if zone is None:
         return []
-    settings = zone_settings(finder.settings, zone)
-    return [*settings.tables, *settings.collision_tables]
+    members = set_settings(finder.settings, zone).values()
+    return [table for each in members for table in (*each.tables, *each.collision_tables)]
 
 
 def _read(file: str, options: ReadOptions) -> tuple[dict[str, list[int]], int]:

@@ -31,6 +31,7 @@ COMMANDS = (
     "worker",
     "dead-letters",
     "registry",
+    "rehearse",
     "epp-proxy",
 )
 

@@ -13,7 +13,7 @@ from lgr_client.settings.keys import hint
 from worker.catalog import Catalog, Snapshot, TableVersion, Zone
 from worker.cli.output import CommandError
 from worker.settings import Settings, load_settings
-from worker.settings.zones import ZoneSettings, only_zone
+from worker.settings.zones import ZoneSettings, only_set
 
 ConfigOption: TypeAlias = Annotated[
     Path | None,
@@ -84,16 +84,17 @@ class TableFinder:
             raise CommandError(f"cannot read {name}: {error.strerror}") from None
 
 
-def zone_settings(settings: Settings, name: str) -> ZoneSettings:
-    for found in only_zone(settings.zones, as_text(name)).values():
-        return found
+def set_settings(settings: Settings, name: str) -> dict[str, ZoneSettings]:
+    """Of this zone, and the rest of its set."""
+    if zones := only_set(settings.zones, as_text(name)):
+        return zones
     raise CommandError(f"the configuration has no zone {name}")
 
 
 def compile_zone(settings: Settings, name: str) -> Zone:
-    """Compiles the tables of this zone alone."""
-    zones = {name: zone_settings(settings, name)}
-    return Catalog(structs.replace(settings, zones=zones)).load().zone(name)
+    """Compiles the tables of this zone's set alone."""
+    zones = set_settings(settings, name)
+    return Catalog(structs.replace(settings, zones=zones)).load().zone(as_text(name))
 
 
 def is_file(name: str) -> bool:

@@ -12,7 +12,7 @@ import typer
 
 import lgr_engine
 from worker.catalog import TableVersion, Zone
-from worker.cli import registry_lists, registry_store
+from worker.cli import registry_lists, registry_sets, registry_store
 from worker.cli.options import JsonOption
 from worker.cli.output import EXIT_FINDINGS, CommandError
 from worker.cli.registry_session import (
@@ -26,6 +26,8 @@ from worker.cli.registry_session import (
 from worker.registry.bulk.exporting import export_names
 from worker.registry.bulk.history import write_history
 from worker.registry.bulk.impact import assess_impact
+from worker.registry.bulk.variant_sets import report_collisions, stored_members
+from worker.settings.zones import variant_sets
 
 app = typer.Typer(
     help="Load, save and reconcile the names that the zones hold.",
@@ -39,20 +41,34 @@ def export(
     file: Annotated[str, typer.Argument(metavar="[FILE]", help="- is standard output.")] = "-",
     zone: ZoneOption = None,
     history: HistoryOption = None,
+    whole_set: Annotated[
+        bool, typer.Option("--set", help="Also the zone's variant TLDs, all as full names.")
+    ] = False,
 ) -> None:
     """Write the zone's names as CSV, which `import` restores."""
     with open_session(config, zone, create=False) as session:
         name = session.stored_zone_name()
-        session.warn_of_doubt(name)
+        whole_set = whole_set or session.means_whole_set
+        members = session.repository.rollout.load(name).members
+        if whole_set and (
+            apart := set(variant_sets(session.settings.zones).get(name, ())) - {*members}
+        ):
+            raise CommandError(
+                f"the store has not yet joined {name} with {', '.join(sorted(apart))}; "
+                "run `lgr registry join`, or export each with --zone"
+            )
+        session.warn_of_doubt(*members if whole_set else [name])
         with reporting("exported") as report, _output(file) as output:
-            export_names(session.repository, name, output, report)
+            export_names(session.repository, name, output, report, whole_set=whole_set)
             if history:
                 _write_history(session, name, history)
 
 
 def impact(
-    table: Annotated[Path, typer.Argument(metavar="NEW-TABLE", help="The new table's file.")],
     config: ConfigFile,
+    table: Annotated[
+        Path | None, typer.Argument(metavar="[NEW-TABLE]", help="The new table's file.")
+    ] = None,
     zone: ZoneOption = None,
     replaces: Annotated[
         str | None,
@@ -61,16 +77,27 @@ def impact(
     add: Annotated[bool, typer.Option("--add", help="It replaces no table.")] = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Say which held names a new table would make invalid, or make collide."""
+    """Say which held names a new table would make invalid, or make collide.
+
+    With no table, or while the store has them apart: which collide across the zones of a set.
+    """
     if add and replaces:
         raise CommandError("give --replaces or --add, not both")
     with open_session(config, zone, create=False) as session:
-        new = lgr_engine.load(table, session.settings.limits.for_tables())
-        target = session.zone(session.zone_name())
-        session.warn_of_doubt(target.name)
-        replaced = None if add else _replaced_table(target, replaces, table)
-        with reporting("examined", "invalid", "collides", as_json=as_json) as report:
-            assess_impact(session.repository, target, new, replaced, report)
+        repository, limits = session.repository, session.settings.limits.for_tables()
+        new = None if table is None else lgr_engine.load(table, limits)
+        target = session.zone(session.zone_of_set())
+        members = stored_members(repository, target)
+        if table is None and (add or replaces or not (target.others or members[1:])):
+            raise CommandError("give NEW-TABLE; only a zone in a set (`variant_of`) needs none")
+        session.warn_of_doubt(*members)
+        replaced = _replaced_table(target, replaces, table) if table and not add else None
+        totals = ("examined", "invalid", "collides") if new else ("collides",)
+        with reporting(*totals, as_json=as_json) as report:
+            if new is None or repository.rollout.load(members[0]).members != tuple(members):
+                report_collisions(repository, target, report)
+            if new:
+                assess_impact(repository, target, new, replaced, report)
     if report.counts["invalid"] or report.counts["collides"]:
         raise typer.Exit(EXIT_FINDINGS)
 
@@ -79,6 +106,8 @@ app.command("import")(registry_lists.import_)
 app.command()(export)
 app.command()(registry_lists.sync)
 app.command()(impact)
+app.command()(registry_sets.join)
+app.command()(registry_sets.separate)
 app.command()(registry_store.status)
 app.command()(registry_store.vouch)
 app.command()(registry_store.rekey)
@@ -119,7 +148,7 @@ def _output(file: str) -> Iterator[TextIO]:
 
 
 def _replaced_table(zone: Zone, table_id: str | None, file: Path) -> TableVersion:
-    tables = {table.id: table for table in zone.tables + zone.collision_tables}
+    tables = {table.id: table for table in zone.all_tables}
     if table_id is None:
         matches = [name for name in tables if PurePosixPath(name).name == file.stem]
         matches = matches or [name for name in tables if len(tables) == 1]

@@ -53,7 +53,7 @@ def import_(
 ) -> None:
     """Load existing names. Those that collide or are invalid are kept, and reported."""
     with open_session(config, zone) as session:
-        target = session.zone(session.zone_name())
+        target = session.zone(session.zone_of_set())
         options = read_options(
             target.name,
             file_format,
@@ -149,7 +149,7 @@ def sync(
 @contextmanager
 def _open_list(session: Session, zone: Zone, path: str, options: ReadOptions) -> Iterator[NameList]:
     with open_label_file(path, columns.READ, options) as file:
-        names = NameList(file, zone, session.settings)
+        names = NameList(file, zone, session.settings, in_full=session.means_whole_set)
         if file.header and not names.is_export:
             tell(_columns_taken(file))
         yield names

@@ -16,7 +16,7 @@ from worker.cli.output import CommandError, print_json, printable, tell
 from worker.registry.bulk.report import Note, Report
 from worker.registry.repository import Repository
 from worker.settings import Settings, load_settings
-from worker.settings.zones import zone_key
+from worker.settings.zones import variant_sets, zone_key
 
 ConfigFile: TypeAlias = Annotated[
     Path,
@@ -57,16 +57,27 @@ class Session:
             raise CommandError(f"give --zone, one of {', '.join([name, *others])}")
         return name
 
+    @property
+    def means_whole_set(self) -> bool:
+        """No zone was asked for, and there are several, all in one set."""
+        sets = set(variant_sets(self.settings.zones).values())
+        return self._asked_for is None and len(sets) == 1 and len(sets.pop()) > 1
+
+    def zone_of_set(self) -> str:
+        """For work on a whole set, where any of its zones will do."""
+        return self.zone_names()[0] if self.means_whole_set else self.zone_name()
+
     def stored_zone_name(self) -> str:
         """Also one that the store has, though the configuration does not."""
         asked_for = zone_key(self._asked_for or "")
         if asked_for and asked_for in self.repository.rollout.zone_names():
             return asked_for
-        return self.zone_name()
+        return self.zone_of_set()
 
-    def warn_of_doubt(self, zone: str) -> None:
-        if doubt := self.repository.trust.require(zone).objection:
-            tell(f"warning: zone {zone!r} may lack names: {doubt}")
+    def warn_of_doubt(self, *zones: str) -> None:
+        for zone in zones:
+            if doubt := self.repository.trust.require(zone).objection:
+                tell(f"warning: zone {zone!r} may lack names: {doubt}")
 
     def zone(self, name: str) -> Zone:
         return compile_zone(self.settings, name)
@@ -126,7 +137,8 @@ def reporting(*always: str, as_json: bool = False, dry_run: bool = False) -> Ite
         else:
             place = f"line {note.line}: " if note.line else ""
             detail = f": {note.detail}" if note.detail else ""
-            print(printable(f"{place}{note.kind} {note.label}{detail}"))
+            name = f"{note.label}.{note.zone}" if note.zone else note.label
+            print(printable(f"{place}{note.kind} {name}{detail}"))
 
     report = Report(show, progress.advance)
     finished = False

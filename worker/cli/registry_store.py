@@ -23,6 +23,7 @@ class _Status(Struct, frozen=True):
     table_sets: int
     rebuilding: bool
     doubt: str | None
+    variant_tlds: list[str]
 
 
 def status(config: ConfigFile, zone: ZoneOption = None, as_json: JsonOption = False) -> None:
@@ -41,7 +42,10 @@ def status(config: ConfigFile, zone: ZoneOption = None, as_json: JsonOption = Fa
             keys = "keys being rebuilt" if found.rebuilding else "keys complete"
             doubt = f"; unavailable: {found.doubt}" if found.doubt else ""
             counts = f"{found.names:,} names, {found.holds:,} holds{oldest}"
-            print(printable(f"{name}: {counts}, {keys}{doubt}"))
+            linked = (
+                f", in a set with {', '.join(found.variant_tlds)}" if found.variant_tlds else ""
+            )
+            print(printable(f"{name}: {counts}, {keys}{linked}{doubt}"))
 
 
 def vouch(config: ConfigFile, zone: ZoneOption = None) -> None:
@@ -64,7 +68,7 @@ def rekey(config: ConfigFile, zone: ZoneOption = None) -> None:
     with open_session(config, zone) as session, reporting("rekeyed") as report:
         repository = session.repository
         for target in map(session.zone, session.zone_names()):
-            while (state := repository.views.refresh(target).state).next:
+            while state := repository.views.refresh(target).rebuilding:
                 done = repository.rollout.rebuild(state)
                 report.counts["rekeyed"] += done
                 report.advance(done, "rekeyed")
@@ -100,4 +104,5 @@ def _status(repository: Repository, zone: str) -> _Status:
     state = repository.rollout.load(zone)
     numbers = repository.database.read(partial(count, state.id))
     doubt = repository.trust.require(zone).objection
-    return _Status(zone, *numbers, len(state.sets), state.next is not None, doubt)
+    others = [name for name in state.members if name != zone]
+    return _Status(zone, *numbers, len(state.sets), state.next is not None, doubt, others)

@@ -89,7 +89,7 @@ def _table_choice(
         tables = finder.compile_all(names)
         return lambda _: tables
     zone = compile_zone(finder.settings, zone_name)
-    return lambda label: zone.judge([label])[0].tables or zone.tables[:1]
+    return lambda label: zone.judge([label], exists=True)[0].tables or zone.tables[:1]
 
 
 def _print(result: LabelResult) -> None:

@@ -31,7 +31,13 @@ _OTHER = "other"
 
 
 class Dispatcher:
-    def __init__(self, settings: Settings, metrics_registry: CollectorRegistry) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        metrics_registry: CollectorRegistry,
+        handle: Callable[[bytes], bytes] | None = None,
+    ) -> None:
+        """`handle` answers requests, in place of the workers that the settings lead to."""
         self.settings = settings.epp
         self.served = tuple(dict.fromkeys([*extensions.SERVED, *settings.epp.offer]))
         """The URIs of the extensions for the greeting."""
@@ -43,10 +49,9 @@ class Dispatcher:
         self._unknown_mappings = UnknownMappings(self._metrics)
         self._resources = ExitStack()
         self._service: Service | None = None
-        handle: Callable[[bytes], bytes]
-        if settings.broker:
+        if handle is None and settings.broker:
             handle = self._resources.enter_context(lgr_client.Client(settings.broker)).handle
-        else:
+        elif handle is None:
             self._service = Service.from_settings(settings, metrics_registry)
             handle = self._resources.enter_context(self._service).handle
         self._workers = Workers(handle)

@@ -10,10 +10,10 @@ import idna
 
 from lgr_client.messages.packages import Package, PackageName
 from lgr_engine import punycode
-from lgr_engine.idna2008 import ACE_PREFIX, MAX_OCTETS, Label, parse_label
+from lgr_engine.idna2008 import ACE_PREFIX, MAX_OCTETS, Label, bidi_fault, parse_label
 from worker.epp.protocol.documents import Namespace, domain
 from worker.epp.protocol.result_codes import Code, RefusalError
-from worker.settings.zones import ZoneSettings, decoded_label, zone_key
+from worker.settings.zones import ZoneSettings, bidi_labels, decoded_label, variant_sets, zone_key
 
 _UNUSUAL = re.compile("[^!-~]")
 _INVISIBLE = ("Cc", "Cf", "Zl", "Zp", "Zs")
@@ -24,6 +24,9 @@ class Zone:
     a_name: str
     u_name: str
     tables: tuple[str, ...]
+    members: tuple[str, ...]
+    """The zones of its set of variant TLDs, itself among them."""
+    requires_table: bool
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class Name:
     text: str
     zone: Zone
     label: str
-    """The A-label, or the label as it was given if it has a problem."""
+    """The A-label, or the label as it was given if it has none."""
     problem: str | None = None
     is_repaired: bool = False
     """It is in the zone only after repair, so the label may be that of another name."""
@@ -44,21 +47,25 @@ class Name:
     @property
     def may_be_mapped(self) -> bool:
         """Whether a registry that applies UTS 46 would take it for another name."""
-        return self.problem is not None and _normalized(self.label) != _unicode(_ascii(self.label))
+        return self.problem is not None and _normalized(self.label) != unicode_name(
+            _ascii(self.label)
+        )
 
     def refusal(self, code: Code, reason: str) -> RefusalError:
         return RefusalError(code, reason, self.mapping.new("name", self.text))
 
     def among(self, package: Package) -> PackageName | None:
         label = spelling(self.label)
-        return next((each for each in package.names if each.a_label == label), None)
+        own = (each for each in package.names if each.zone == self.zone.a_name)
+        return next((each for each in own if each.a_label == label), None)
 
 
 class Zones:
     def __init__(self, settings: Mapping[str, ZoneSettings]) -> None:
+        sets = variant_sets(settings)
         zones = [
-            Zone(zone_key(name), _unicode(zone_key(name)), zone.tables)
-            for name, zone in settings.items()
+            Zone(key, unicode_name(key), zone.tables, sets[key], zone.table_choice == "required")
+            for key, zone in zip(map(zone_key, settings), settings.values(), strict=True)
         ]
         self._exact = {zone.a_name: zone for zone in zones}
         self._normalized = {_normalized(zone.u_name): zone for zone in zones}
@@ -69,7 +76,11 @@ class Zones:
         if zone := self._exact.get(_ascii(parent)):
             label = parse_label(given)
             if isinstance(label, Label):
-                return Name(text, zone, label.a_label, mapping=mapping)
+                after = bidi_labels(zone.a_name)
+                fault = bidi_fault(label.u_label, after) if after else None
+                return Name(
+                    text, zone, label.a_label, fault.message if fault else None, mapping=mapping
+                )
             return Name(text, zone, given, label.message, mapping=mapping)
         # A registry that maps or trims names would take this one for a name of ours.
         if zone := self._normalized.get(_normalized(text).partition(".")[2]):
@@ -91,13 +102,13 @@ def _ascii(name: str) -> str:
     )
 
 
-def _unicode(name: str) -> str:
+def unicode_name(name: str) -> str:
     return ".".join(map(decoded_label, name.split(".")))
 
 
 def _normalized(name: str) -> str:
     """What the most forgiving reader makes of a name: UTS 46, with spaces and stray dots gone."""
-    mapped = _mapped(_unicode(_mapped(name)))
+    mapped = _mapped(unicode_name(_mapped(name)))
     return ".".join(filter(None, unicodedata.normalize("NFC", mapped).split(".")))
 
 

@@ -20,6 +20,7 @@ from lgr_client.messages.packages import (
     TransferRequest,
 )
 from worker.epp.backlog import Backlog
+from worker.epp.domain_names import Zone
 from worker.epp.metrics import PluginMetrics
 from worker.epp.protocol.responses import Forward, Response
 from worker.epp.workers import Workers
@@ -44,14 +45,17 @@ class StoreUpdates:
         for cause in get_args(Cause):  # So that the first of each shows as an increase.
             metrics.unsettled.labels(cause)
 
-    def catch_up(self, zone: str) -> None:
+    def catch_up(self, zone: Zone) -> None:
         """Before a name is offered or granted, the store must know all that we have seen."""
-        self._backlog.deliver(zone)
+        for member in zone.members:
+            self._backlog.deliver(member)
 
-    def hold(self, request: RegisterRequest | ActivateRequest | TransferRequest) -> Package:
+    def hold(
+        self, zone: Zone, request: RegisterRequest | ActivateRequest | TransferRequest
+    ) -> Package:
         """After a `RequestError`, nothing stays held."""
         assert request.hold
-        self.catch_up(request.zone)
+        self.catch_up(zone)
         try:
             return self._workers.ask(request, PackageReply).package
         except RequestError as error:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from functools import partial
 from itertools import count
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 from worker.registry.policy import redemption
 from worker.registry.policy.facts import Change, Decision, Facts
@@ -18,6 +18,9 @@ from worker.registry.store.name_rows import Found
 Q = TypeVar("Q")
 T = TypeVar("T")
 
+Probes: TypeAlias = Mapping[str, Sequence[Sequence[int]]]
+"""For each label, what `KeyMap.probes` gives in each zone of the set."""
+
 
 class Batch:
     """Each decision sees those before it. All of them are made at one `now`."""
@@ -25,43 +28,57 @@ class Batch:
     def __init__(
         self,
         view: ZoneView,
-        probes: Mapping[str, Sequence[int]],
+        probes: Probes,
         found: Found,
         tables: TableHistory,
         max_package_names: int,
     ) -> None:
-        self.now = found.sighting.now
+        self.now = next(iter(found.sightings.values())).now
         self.is_whole = found.is_whole
         """False for a sample, whose facts may lack any name but the label's own."""
         self.changes: list[Change] = []
         self.zone_id = view.state.id
         self._zone = view.zone
-        self._digest = view.state.live.keys.digest
+        self._maps = [state.live.keys for state in view.states.values()]
+        self._digest = self._maps[0].digest
         self._probes = probes
         self._for_every_label = tables, max_package_names, self.now, datetime.now(UTC).date()
         self._names: dict[int, dict[NameId, Name]] = defaultdict(dict)
         self._ages: dict[NameId, int] = {}
         self._next_age = count()
-        for digest, name in found.names:
-            self._add(digest, name)
+        for name in found.names:
+            self._add(self._digest(name.label), name)
 
     def names(self) -> Iterator[Name]:
         return (name for with_key in self._names.values() for name in with_key.values())
 
-    def facts(self, label: str) -> Facts:
-        """For one of the labels that the query was for. They hold until the next decision."""
-        digests = self._probes[label]
+    def facts(self, label: str, zone: str | None = None) -> Facts:
+        """For one of the labels that the query was for. They hold until the next decision.
+
+        `zone` is another of the set than the one that was asked about.
+        """
+        probes = self._probes[label]
+        digests, covers = probes[0], partial(self._has_keys_among, probes)
         if len(digests) == 1:
             names = self._names.get(digests[0], {})
         else:
             found = [name for d in digests if d in self._names for name in self._names[d].items()]
             names = dict(sorted(found, key=lambda name: self._ages[name[0]]))
-        covers = partial(self._has_key_among, digests)
-        return Facts(self._zone, label, names, covers, *self._for_every_label)
+        if len(probes) > 1:
+            # A name that only some maps lead to cannot collide, and may lack part of its package.
+            names = {at: name for at, name in names.items() if covers(name.label)}
+        own = self._zone.members[zone] if zone else self._zone
+        return Facts(own, label, names, covers, *self._for_every_label)
 
-    def decide(self, rule: Callable[[Q, Facts, str], Decision[T]], question: Q, label: str) -> T:
+    def decide(
+        self,
+        rule: Callable[[Q, Facts, str], Decision[T]],
+        question: Q,
+        label: str,
+        zone: str | None = None,
+    ) -> T:
         """Keep the rule's changes, and return its verdict."""
-        decision = rule(question, self.facts(label), secrets.token_hex(8))
+        decision = rule(question, self.facts(label, zone), secrets.token_hex(8))
         for change in decision.changes:
             name, digest = change.name, self._digest(change.name.label)
             if change.kind == "add":
@@ -83,5 +100,6 @@ class Batch:
         self._names[digest][name.id] = name
         self._ages[name.id] = next(self._next_age)
 
-    def _has_key_among(self, digests: Sequence[int], label: str) -> bool:
-        return self._digest(label) in digests
+    def _has_keys_among(self, probes: Sequence[Sequence[int]], label: str) -> bool:
+        pairs = zip(self._maps, probes, strict=True)
+        return all(keys.digest(label) in digests for keys, digests in pairs)

@@ -30,6 +30,7 @@ class _Served(Struct, frozen=True):
     zone: Zone
     table_set: int
     rebuilding: bool
+    unlinked: frozenset[str]
     due: float
 
 
@@ -138,16 +139,25 @@ class Maintenance:
     def _maintain(self, zone: Zone) -> bool:
         repository, before = self._repository, self._served.get(zone.name)
         view = repository.views.refresh(zone)
-        state, rebuilding = view.state, view.state.next is not None
+        state, rebuilding = view.state, view.rebuilding is not None
         self._renew_lease(view, before)
         if rebuilding != (before is not None and before.rebuilding):
             log.info("zone %r: rebuild of keys %s", zone.name, "begun" if rebuilding else "done")
         self._metrics.rebuilding.labels(zone.name).set(rebuilding)
-        self._served[zone.name] = served = _Served(zone, view.sets.current, rebuilding, due=0.0)
+        unlinked = frozenset(view.states.keys() - zone.members.keys())
+        if unlinked and not (before and before.unlinked == unlinked):
+            log.warning(
+                "zone %r: the store has it in a set with %s, whose names count though this "
+                "configuration lacks their `variant_of`",
+                zone.name,
+                ", ".join(sorted(unlinked)),
+            )
+        served = _Served(zone, view.sets.current, rebuilding, unlinked, due=0.0)
+        self._served[zone.name] = served
         holds = repository.database.read(lambda each: repository.names.holds(each, state.id))
         self._metrics.show_holds(zone.name, holds)
-        if rebuilding:
-            repository.rollout.rebuild(state)
+        if view.rebuilding:
+            repository.rollout.rebuild(view.rebuilding)
         elif not repository.rollout.sweep(zone.name):
             pause = min(repository.settings.upkeep_seconds, self._renewal_seconds)
             self._served[zone.name] = structs.replace(served, due=time.monotonic() + pause)

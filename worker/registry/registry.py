@@ -63,10 +63,16 @@ class Registry:
         check_identities(self._longest_identity, registrar=registrar, registrant=registrant)
         holder = Holder.of(registrar, registrant)
         wanted = [each.u_label if each.registrable else None for each in judgements]
-        labels = {label for label in wanted if label}
+        tables = {
+            label: each.tables for label, each in zip(wanted, judgements, strict=True) if label
+        }
+        labels = set(tables)
 
         def work(batch: Batch, _: Connection) -> dict[str, Availability]:
-            found = {label: availability(batch.facts(label), holder) for label in labels}
+            found = {
+                label: availability(batch.facts(label), holder, [t.id for t in tables[label]])
+                for label in labels
+            }
             if batch.is_whole:
                 return found
             if any(name.has_expired(batch.now) for name in batch.names()):

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import partial
 from typing import Literal, TypeAlias, TypeVar
 
@@ -12,7 +12,7 @@ from lgr_client.errors import RequestError
 from lgr_engine import Budget, Table
 from lgr_engine.errors import BudgetExceededError
 from worker.catalog import Zone
-from worker.registry.batch import Batch
+from worker.registry.batch import Batch, Probes
 from worker.registry.policy.names import Name
 from worker.registry.policy.table_history import NotCompiledError, TableHistory
 from worker.registry.rollout.archive import Archive
@@ -29,14 +29,14 @@ T = TypeVar("T")
 Work: TypeAlias = Callable[[Batch, Connection], T]
 Access: TypeAlias = Literal["sample", "read", "write", "bulk"]
 """`sample` reads only some names of a crowd. `write` locks the keys of its labels. `bulk` locks the
-zone, and outwaits any rebuild."""
+zone's set, and outwaits any rebuild."""
 
 _SAMPLE_NAMES = 40
 _SAMPLE_NAMES_A_KEY = 4
 
 
 class _StaleError(Exception):
-    """The zone's stamp has changed."""
+    """The stamp of a zone has changed."""
 
 
 class Repository:
@@ -51,10 +51,9 @@ class Repository:
         self.database = Database(self.settings)
         self.trust = Trust(self.database, serves=serves)
         self.names = NameRows(self.database.backend, self.trust)
-        self.rollout = Rollout(self.database, self.names, self.trust, store)
+        self.archive = Archive(self.database, settings.limits.for_tables(), store.max_cached_tables)
+        self.rollout = Rollout(self.database, self.names, self.trust, self.archive, store)
         self.views = ZoneViews(self.rollout, store.rollout_seconds)
-        limits = settings.limits.for_tables()
-        self.archive = Archive(self.rollout.source, limits, store.max_cached_tables)
 
     def close(self) -> None:
         self.database.close()
@@ -69,7 +68,7 @@ class Repository:
         view, loaded = self.views.get(zone), dict[str, Table]()
         while True:
             if (probes := self._probes(view, labels)) is None:
-                self._help_rebuild(view.state, deadline)
+                self._help_rebuild(view, deadline)
                 view = self.views.refresh(zone)
                 continue
             try:
@@ -88,28 +87,29 @@ class Repository:
             finally:
                 self.trust.record()
 
-    def all_names(self, zone: str) -> Iterator[tuple[int, Name]]:
-        """In the order of their labels, each with its id. No snapshot: writers carry on."""
-        state = self.rollout.load(zone)
+    def all_names(self, *zones: str) -> Iterator[tuple[int, Name]]:
+        """Zone by zone in the order of labels, each with its id. No snapshot: writers carry on."""
 
-        def page(after: str, connection: Connection) -> dict[int, Name]:
+        def page(state: ZoneState, after: str, connection: Connection) -> dict[int, Name]:
             return self.names.page(connection, state, after, self.settings.batch_size)
 
-        last = ""
-        while names := self.database.read(partial(page, last)):
-            yield from names.items()
-            last = next(reversed(names.values())).label
-        self.trust.require(zone)
+        for zone in zones:
+            state, last = self.rollout.load(zone), ""
+            while names := self.database.read(partial(page, state, last)):
+                yield from names.items()
+                last = next(reversed(names.values())).label
+            self.trust.require(zone)
 
-    def _probes(self, view: ZoneView, labels: Collection[str]) -> dict[str, list[int]] | None:
+    def _probes(self, view: ZoneView, labels: Collection[str]) -> Probes | None:
         budget = Budget(self.settings.bridge_budget)
-        probes = view.state.live.keys.probes
+        maps = [state.live.keys for state in view.states.values()]
         try:
-            return {label: probes(label, budget) for label in labels}
+            return {label: [keys.probes(label, budget) for keys in maps] for label in labels}
         except BudgetExceededError:
             return None
 
-    def _help_rebuild(self, state: ZoneState, deadline: float) -> None:
+    def _help_rebuild(self, view: ZoneView, deadline: float) -> None:
+        state = view.rebuilding or view.state
         if time.monotonic() > deadline:
             raise RequestError(
                 "unavailable", f"the keys of zone {state.name!r} are being rebuilt; ask again soon"
@@ -120,7 +120,7 @@ class Repository:
         self,
         view: ZoneView,
         loaded: Mapping[str, Table],
-        probes: Mapping[str, Sequence[int]],
+        probes: Probes,
         work: Work[T],
         access: Access,
         connection: Connection,
@@ -128,22 +128,28 @@ class Repository:
         def compiled(version: str) -> Table | None:
             return loaded.get(version) or view.tables.get(version) or self.archive.cached(version)
 
-        state, settings = view.state, self.settings
+        states, settings = view.states, self.settings
         writes = access in ("write", "bulk")
-        if writes:
-            # Labels that collide have the same probes, so the lowest stands for them all. Writers
-            # take their locks in one order, and so cannot deadlock.
-            parts = sorted(set(map(min, probes.values()))) if access == "write" else [None]
-            for part in parts:
-                self.database.backend.lock(connection, state.name, part)
-        digests, memory = {d for each in probes.values() for d in each}, self.trust.memory
+        # Labels that collide have the same probes, so the lowest stands for them all. Writers
+        # take their locks in one order, and so cannot deadlock.
+        for place, zone in enumerate(states if writes else ()):
+            lowest = sorted({min(each[place]) for each in probes.values()})
+            for part in lowest if access == "write" else [None]:
+                self.database.backend.lock(connection, zone, part)
+        digests = {digest for each in probes.values() for in_map in each for digest in in_map}
         most = _SAMPLE_NAMES + _SAMPLE_NAMES_A_KEY * len(digests) if access == "sample" else None
-        found = self.names.find(connection, state, digests, memory, most)
-        if found is None or found.sighting.stamp != state.stamp:
+        memory = self.trust.memory
+        found = self.names.find(
+            connection, states.values(), digests, memory, most and most * len(states)
+        )
+        if found.is_whole and len(found.sightings) < len(states):
             raise _StaleError
-        self.trust.check(connection, state.name, memory, found.sighting)
+        for zone, sighting in found.sightings.items():
+            if zone not in states or sighting.stamp != states[zone].stamp:
+                raise _StaleError
+            self.trust.check(connection, zone, memory, sighting)
         if not found.is_whole:
-            found.names.extend(self.names.with_labels(connection, state, probes))
+            found.names.extend(self.names.with_labels(connection, view.state, probes))
         tables = TableHistory(view.sets, compiled, settings.activation_budget)
         batch = Batch(view, probes, found, tables, settings.max_package_names)
         # A list may still show such a name, and a sample lacks parts of packages.
@@ -152,6 +158,6 @@ class Repository:
         result = work(batch, connection)
         if not writes:
             return result, None
-        self.names.save(connection, {state.name: state}, batch.changes, batch.now)
+        self.names.save(connection, states, batch.changes, batch.now)
         # Even with no change: a replayed reply must wait for the standby, as its write did.
-        return result, self.trust.log_commit(connection, memory, found.sighting)
+        return result, self.trust.log_commit(connection, memory, found.sightings[view.zone.name])

@@ -82,7 +82,7 @@ class LabelOps:
             for result, answer in zip(results, answers, strict=True):
                 result.available, result.conflicts = answer.available, answer.conflicts
         if isinstance(request, VariantsRequest):
-            add_variants(results, judgements, request, self._settings.limits)
+            add_variants(results, judgements, request, self._settings.limits, zone)
             self._metrics.truncated.inc(sum(result.truncated is True for result in results))
         self._metrics.count_labels(results)
         return LabelsReply(id=request.id, results=results, warnings=_warnings(tables) or UNSET)

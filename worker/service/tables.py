@@ -41,4 +41,7 @@ def _describe(zone: Zone) -> ZoneInfo:
         collision_tables=zone.settings.collision_tables,
         variant_policy=zone.settings.variant_policy,
         idn_only=zone.settings.idn_only,
+        table_policies={**zone.settings.table_policies},
+        table_choice=zone.settings.table_choice,
+        variant_tlds=tuple(other.name for other in zone.others),
     )

@@ -13,7 +13,7 @@ from lgr_client.settings import environment, keys
 from lgr_client.settings.config_file import build_section, read_document, require_sections
 from worker.settings.root import ZONES, Settings, section_types
 from worker.settings.tables import example_tables
-from worker.settings.zones import ZoneSettings, zone_key
+from worker.settings.zones import ZoneSettings, variant_sets, zone_key
 
 
 def load_settings(
@@ -78,6 +78,10 @@ def _build_sections(document: dict[str, Any], folder: Path) -> dict[str, Any]:
         name: build_section(f"zones.{name}", types[ZONES], values, folder)
         for name, values in zones.items()
     }
+    try:
+        variant_sets(sections[ZONES])
+    except ValueError as error:
+        raise SettingsError(str(error)) from None
     return sections
 
 

@@ -1,17 +1,19 @@
-"""[zones.NAME]: a zone's tables and its policy."""
+"""[zones.NAME]: a zone's tables, its policy, and its variant TLDs."""
 
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from functools import lru_cache
 from typing import Literal, TypeAlias
 
 import idna
+from msgspec import field
 
 from lgr_client.settings.section import Section
-from lgr_engine.idna2008 import ACE_PREFIX
+from lgr_engine.idna2008 import ACE_PREFIX, bidi_fault
 
 VariantPolicy: TypeAlias = Literal["blocked", "same-registrant", "same-registrar"]
+TableChoice: TypeAlias = Literal["first", "all", "required"]
 
 _JOINERS = "\u200c\u200d"  # IDNA2008 lets these tell two labels apart.
 _CACHED_KEYS = 256
@@ -19,17 +21,39 @@ _CACHED_KEYS = 256
 
 class ZoneSettings(Section, frozen=True, kw_only=True):
     tables: tuple[str, ...]
-    """Table ids. Without a table in the request, the first that accepts a label judges it."""
+    """Table ids. Without a table in the request, `table_choice` picks among them."""
     collision_tables: tuple[str, ...] = ()
     """Ids of tables that count for collisions only, such as a merged table."""
     variant_policy: VariantPolicy = "blocked"
     """Who may have an allocatable variant of a held name."""
+    table_policies: dict[str, VariantPolicy] = field(default_factory=dict)
+    """In place of `variant_policy` for some tables, such as `{ ru = "blocked" }`."""
+    table_choice: TableChoice = "first"
+    """With no table named: the `first` that accepts the label, or `all` that do. With `required`,
+    an IDN must name one."""
+    variant_of: str | None = None
+    """Another zone. The two are then in one [set of variant TLDs](variant-tlds.md)."""
     idn_only: bool = False
     """Refuse plain ASCII labels."""
 
     def __post_init__(self) -> None:
         if not self.tables:
             raise ValueError("`tables` must name at least one table")
+        for table_id in self.table_policies.keys() - self.tables:
+            own = ", ".join(self.tables)
+            raise ValueError(f"`table_policies` names {table_id!r}, but `tables` has only {own}")
+
+    def policies(self, table_ids: Iterable[str]) -> set[VariantPolicy]:
+        """Of a name under these tables. A plain name may have none."""
+        default = self.variant_policy
+        return {self.table_policies.get(each, default) for each in table_ids} or {default}
+
+
+def holder_policy(policies: Collection[VariantPolicy]) -> VariantPolicy:
+    """The one that says who is the same holder, where names under all of these share a package."""
+    if "same-registrant" in policies:
+        return "same-registrant"
+    return "same-registrar" if "same-registrar" in policies else "blocked"
 
 
 @lru_cache(_CACHED_KEYS)
@@ -62,6 +86,14 @@ def decoded_label(label: str) -> str:
     return label
 
 
+@lru_cache(_CACHED_KEYS)
+def bidi_labels(zone: str) -> tuple[str, ...]:
+    """The zone's U-labels; or none, if no valid label can break the Bidi rule under them."""
+    labels = tuple(map(decoded_label, filter(None, zone.split("."))))
+    # A digit shows a right-to-left zone, and a Hebrew letter one that itself breaks the rule.
+    return labels if bidi_fault("1", labels) or bidi_fault("\u05d0", labels) else ()
+
+
 def _u_label(label: str) -> str:
     decoded = decoded_label(label)
     return label if decoded.isascii() else decoded
@@ -80,7 +112,28 @@ def _mapped_character(char: str) -> str:
         return char
 
 
-def only_zone(zones: Mapping[str, ZoneSettings], name: str) -> dict[str, ZoneSettings]:
-    """The zone of that name in any spelling, or none."""
-    key = zone_key(name)
-    return {spelled: zone for spelled, zone in zones.items() if zone_key(spelled) == key}
+def variant_sets(zones: Mapping[str, ZoneSettings]) -> dict[str, tuple[str, ...]]:
+    """The sorted zones of each zone's set, itself among them. All are given as their `zone_key`.
+
+    Raises `ValueError` for a `variant_of` that names no other zone.
+    """
+    sets: dict[str, tuple[str, ...]] = {key: (key,) for key in map(zone_key, zones)}
+    for name, zone in zones.items():
+        if zone.variant_of is None:
+            continue
+        own, other = zone_key(name), zone_key(zone.variant_of)
+        if other == own or other not in sets:
+            rest = ", ".join(each for each in zones if each != name) or "none"
+            raise ValueError(
+                f"[zones.{name}] variant_of: {zone.variant_of!r} is not another zone; "
+                f"the others are: {rest}"
+            )
+        joined = tuple(sorted({*sets[own], *sets[other]}))
+        sets |= dict.fromkeys(joined, joined)
+    return sets
+
+
+def only_set(zones: Mapping[str, ZoneSettings], name: str) -> dict[str, ZoneSettings]:
+    """The zone of that name in any spelling, and the rest of its set; or none."""
+    members = variant_sets(zones).get(zone_key(name), ())
+    return {spelled: zone for spelled, zone in zones.items() if zone_key(spelled) in members}

@@ -17,6 +17,7 @@ from worker.settings import load_settings
 ALICE = {"registrar": "one", "registrant": "alice"}
 BOB = {"registrar": "one", "registrant": "bob"}
 CAROL = {"registrar": "two", "registrant": "carol"}
+LINKED = {"other": {"variant_of": "example"}}
 
 
 def zone_keys(tables, given):
@@ -24,16 +25,28 @@ def zone_keys(tables, given):
     return {"tables": own, "variant_policy": "same-registrant"} | given
 
 
-def configure(folder, url, tables=None, store=None, **zone):
+def all_zones(tables, zone, others):
+    """`example`, and the `others` by name. Each has every table unless it says otherwise."""
+    return {name: zone_keys(tables, keys) for name, keys in ({"example": zone} | others).items()}
+
+
+def toml_section(name, keys):
+    def value(given):
+        if not isinstance(given, dict):
+            return json.dumps(given, ensure_ascii=False)
+        return "{" + ", ".join(f"{value(key)} = {value(each)}" for key, each in given.items()) + "}"
+
+    return f"[{name}]\n" + "".join(f"{key} = {value(each)}\n" for key, each in keys.items())
+
+
+def configure(folder, url, tables=None, store=None, others=None, **zone):
     """Write the tables, by id, and a configuration whose zone `example` has them all."""
     tables = tables or {"latin": LATIN_TABLE}
     write_tables(folder, {f"{name}.xml": text for name, text in tables.items()})
     store = {"url": url, "timeout_seconds": 60, "upkeep_seconds": 0.1} | (store or {})
-    sections = [
-        f"[{name}]\n" + "".join(f"{key} = {json.dumps(value)}\n" for key, value in keys.items())
-        for name, keys in (("zones.example", zone_keys(tables, zone)), ("store", store))
-    ]
-    return write_config(folder, "".join(sections))
+    zones = all_zones(tables, zone, others or {}).items()
+    sections = [toml_section(f'zones."{name}"', keys) for name, keys in zones]
+    return write_config(folder, "".join(sections) + toml_section("store", store))
 
 
 class Desk:
@@ -112,7 +125,8 @@ def query(desk, statement):
         return repository.database.write(run)
 
 
-def fill(desk, labels):
+def fill(desk, labels, zone="example"):
     entries = [Entry(1, label, Holder("filler", "filler")) for label in labels]
-    with repository_of(desk) as (repository, zone):
-        import_names(repository, zone, entries, Report(print, lambda *_: None))
+    with repository_of(desk) as (repository, _):
+        target = desk.service.catalog.snapshot.zone(zone)
+        import_names(repository, target, entries, Report(print, lambda *_: None))

@@ -19,7 +19,10 @@ from worker.epp.protocol.result_codes import Code, RefusalError
 _LONGEST_REASON = 32
 _MALFORMED = "Invalid domain name"
 _NOT_IN_TABLE = "Not allowed by the IDN table"
-_IDN_ONLY = "The zone takes only IDNs"
+_OF_THE_ZONE = {
+    "idn_only": "The zone takes only IDNs",
+    "table_required": "An IDN must name its table",
+}
 _TAKEN = "Not available"  # Held, or a variant of what is held: which of them is not told.
 
 
@@ -82,7 +85,7 @@ def _refusals(context: Context, names: Sequence[Name]) -> Iterator[tuple[str, st
     # One request serves them all, unless a language tag means different tables in their zones.
     tables = {zone: context.table(zone) for zone in {n.zone for n in names if not n.problem}}
     for zone in tables:
-        context.store.catch_up(zone.a_name)
+        context.store.catch_up(zone)
     by_table: dict[str | None, list[Name]] = defaultdict(list)
     for name in names:
         if name.problem:
@@ -111,8 +114,9 @@ def _ask(context: Context, table: str | None, names: list[Name]) -> list[LabelRe
 
 
 def _reason(result: LabelResult) -> str:
-    if any(reason.code == "idn_only" for reason in result.reasons):
-        return _IDN_ONLY
+    for reason in result.reasons:
+        if reason.code in _OF_THE_ZONE:
+            return _OF_THE_ZONE[reason.code]
     return _TAKEN if result.conflicts else _NOT_IN_TABLE
 
 

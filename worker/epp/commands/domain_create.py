@@ -2,8 +2,11 @@
 
 from msgspec import structs
 
+from lgr_client.errors import RequestError
+from lgr_client.messages.labels import CheckRequest, LabelsReply
 from lgr_client.messages.observations import Review
 from lgr_client.messages.packages import Package, RegisterRequest
+from lgr_engine.results import REGISTRABLE
 from worker.epp import extensions
 from worker.epp.commands.refusals import refusing
 from worker.epp.context import Context
@@ -33,14 +36,14 @@ def register(context: Context) -> tuple[Package, Response]:
     request = RegisterRequest(
         zone=name.zone.a_name,
         label=name.label,
-        table=context.table(name.zone),
+        table=context.table(name.zone) or _table_for_restore(context),
         registrar=context.client.id,
         registrant=context.command.registrant or None,
         variants=list(context.variants.added) or None,
         hold=hold,
     )
     with refusing(context):
-        package = store.hold(request)
+        package = store.hold(name.zone, request)
     response = store.forward(request, context.data, context.forward)
     if Code.EXISTS in response.codes:
         store.observe(context.about)
@@ -62,3 +65,19 @@ def register(context: Context) -> tuple[Package, Response]:
         else:
             store.observe(structs.replace(created, review=Review("create", response.transaction)))
     return package, response
+
+
+def _table_for_restore(context: Context) -> str | None:
+    """A restore names no table, so where one is required it gets the first that accepts."""
+    name = context.name
+    if context.command.verb == "create" or not name.zone.requires_table:
+        return None
+    for table in name.zone.tables:
+        request = CheckRequest(table=table, labels=[name.label])
+        try:
+            if context.workers.ask(request, LabelsReply).results[0].disposition in REGISTRABLE:
+                return table
+        except RequestError as error:
+            if error.code != "table_not_in_force":
+                raise
+    return None

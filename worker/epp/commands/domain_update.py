@@ -66,7 +66,8 @@ def _require_same_table(held: HeldName) -> None:
 
 def _removed_variants(context: Context, held: HeldName | None) -> tuple[str, ...]:
     """Those to deactivate. A registry with the extension may have variants that the store lacks."""
-    names = {each.a_label: each for each in held.package.names} if held else {}
+    zone, members = context.name.zone.a_name, held.package.names if held else ()
+    names = {each.a_label: each for each in members if each.zone == zone}
     removed = []
     for label, variant in context.variants.removed.items():
         name = names.get(label)
@@ -120,7 +121,7 @@ def _hold_variants(held: HeldName, hold: str) -> None:
         hold=hold,
     )
     with refusing(context):
-        context.store.hold(request)
+        context.store.hold(context.name.zone, request)
 
 
 def _hold_registrant(held: HeldName, hold: str) -> None:
@@ -134,7 +135,7 @@ def _hold_registrant(held: HeldName, hold: str) -> None:
         hold=hold,
     )
     try:
-        context.store.hold(request)
+        context.store.hold(context.name.zone, request)
     except RequestError as error:
         if error.code != "conflict":
             raise

@@ -1,7 +1,7 @@
-"""b-dn (RFC 9095): the active names of a package."""
+"""b-dn (RFC 9095): the active names of a package, in every zone of its set."""
 
 from lgr_client.messages.packages import Package
-from worker.epp.domain_names import Name
+from worker.epp.domain_names import Name, unicode_name
 from worker.epp.extensions.extension import Extension
 from worker.epp.protocol.documents import Element, Namespace, add
 
@@ -24,17 +24,16 @@ class Bundle(Extension):
 
     def response_data(self, command: str, name: Name, package: Package) -> Element | None:
         """None for a name without active variants, which has no data of this extension (6.1.2)."""
-        active = [each for each in package.names if each.u_label in package.active]
+        active = [each for each in package.names if each.is_active]
         if len(active) < 2:
             return None
         active.sort(key=lambda each: each.origin != "registered")
-        zone, data = name.zone, b_dn.new(_ELEMENTS[command])
+        data = b_dn.new(_ELEMENTS[command])
         bundle = add(data, b_dn("bundle"))
         for each in active:
             tag = b_dn("rdn" if each is active[0] else "bdn")
-            add(
-                bundle, tag, f"{each.a_label}.{zone.a_name}", uLabel=f"{each.u_label}.{zone.u_name}"
-            )
+            u_name = f"{each.u_label}.{unicode_name(each.zone)}"
+            add(bundle, tag, f"{each.a_label}.{each.zone}", uLabel=u_name)
         return data
 
 

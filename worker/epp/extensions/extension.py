@@ -8,10 +8,12 @@ from worker.epp.protocol.documents import Element, Namespace
 
 
 def activated_variants(name: Name, package: Package) -> list[str]:
-    """As full names."""
+    """Those in the name's zone, as full names."""
     own = name.among(package)
     activated = (each for each in package.names if each.origin == "activated" and each is not own)
-    return [f"{e.a_label}.{name.zone.a_name}" for e in activated if e.u_label in package.active]
+    return [
+        f"{e.a_label}.{e.zone}" for e in activated if e.is_active and e.zone == name.zone.a_name
+    ]
 
 
 class Extension:

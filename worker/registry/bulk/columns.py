@@ -1,7 +1,7 @@
 """A name as a row of the CSV that `export` writes and `import` restores."""
 
 import shlex
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import msgspec
 
@@ -19,17 +19,20 @@ _MARK = "'"
 _RISKY = ("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠", "#", _MARK)
 
 
-def to_row(name: Name, table_set: str) -> list[str]:
+def to_row(name: Name, table_set: str, zones: Iterable[str], *, in_full: bool) -> list[str]:
+    """`zones` are those in which its package has registered names."""
     hold = None
     if name.hold and name.hold_op:
         awaited = name.next_registrar, name.next_registrant
         hold = Hold(name.hold, name.hold_op, name.held_at or 0.0, *awaited)
     shown = name.deletion, name.purge_at, name.apart, AwaitedReview.of(name)
+    others = () if name.is_registered else tuple(sorted({*zones} - {name.zone}))
     details = msgspec.json.encode(
-        Details(table_set, name.state, name.parent, hold, *shown)
+        Details(table_set, name.state, name.parent, hold, *shown, name.parent_zone, others)
     ).decode()
     holder = name.registrar or "", name.registrant or ""
-    cells = (a_label(name.label), name.label, *holder, shlex.join(name.table_ids))
+    written = f"{a_label(name.label)}.{name.zone}" if in_full else a_label(name.label)
+    cells = (written, name.label, *holder, shlex.join(name.table_ids))
     # The letter keeps a spreadsheet from taking the package for a number.
     return [*map(_escape, cells), f"p{name.package}", details]
 

@@ -1,4 +1,4 @@
-"""Every version of a zone's tables as a folder, to take packages to another store unchanged."""
+"""Every version of a set's tables as a folder, to take packages to another store unchanged."""
 
 from pathlib import Path
 from typing import Annotated
@@ -17,8 +17,9 @@ _Sets = list[dict[str, Annotated[str, msgspec.Meta(pattern=r"^[0-9a-f]+\Z")]]]
 
 def write_history(repository: Repository, zone: str, folder: Path) -> None:
     """Each table goes in a file named by its version. Raises `OSError`."""
-    state = repository.rollout.load(zone)
-    sets = [each.versions for each in state.sets.values()]
+    states = repository.rollout.load_set([zone], {}).values()
+    known = {d: state.sets[number] for state in states for d, number in state.digests.items()}
+    sets = [each.versions for each in known.values()]
     folder.mkdir(parents=True, exist_ok=True)
     for version in {version for versions in sets for version in versions.values()}:
         (folder / version).write_bytes(repository.archive.source(version))
@@ -33,7 +34,7 @@ def read_history(repository: Repository, zone: str, folder: Path, limits: Limits
         raise LabelFileError(str(error), str(folder / _INDEX)) from None
     for versions in sets:
         tables = [_load(folder / version, name, limits) for name, version in versions.items()]
-        repository.rollout.announce(zone, tables, runs=False)
+        repository.rollout.announce([zone], tables, runs=False)
 
 
 def _load(path: Path, table_id: str, limits: Limits) -> TableVersion:

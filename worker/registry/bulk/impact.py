@@ -5,60 +5,68 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby, islice
 from operator import itemgetter
 
+from msgspec import structs
+
 from lgr_engine import Collisions, Table
 from lgr_engine.results import REGISTRABLE
 from worker.catalog import TableVersion, Zone
 from worker.registry.bulk.report import Note, Report
 from worker.registry.bulk.scratch import batches, scratch_database
+from worker.registry.bulk.variant_sets import stored_members
+from worker.registry.policy.joining import MOST_NAMED
 from worker.registry.policy.names import Name
 from worker.registry.repository import Repository
-
-_MOST_PARTNERS = 5
 
 
 def assess_impact(
     repository: Repository, zone: Zone, new: Table, replaced: TableVersion | None, report: Report
 ) -> None:
+    """For the names of every zone of the set, as a table of one counts in all."""
     key = Collisions([new]).key
-    today = [each.table for each in zone.tables + zone.collision_tables]
+    today = [each.table for each in zone.all_tables]
+    stored = stored_members(repository, zone)
     with scratch_database() as scratch:
-        scratch.execute("CREATE TABLE names (key TEXT, label TEXT, package TEXT)")
-        existing = (name for _, name in repository.all_names(zone.name) if name.exists)
+        scratch.execute("CREATE TABLE names (key TEXT, label TEXT, zone TEXT, package TEXT)")
+        existing = (name for _, name in repository.all_names(*stored) if name.exists)
         for names in batches(existing, repository.settings.batch_size):
             for note in _invalidated(names, replaced, new) if replaced else ():
-                report.note(note)
-            rows = [(key(name.label), name.label, name.package) for name in names]
-            scratch.executemany("INSERT INTO names VALUES (?, ?, ?)", rows)
+                report.note(_about(zone, note))
+            rows = [(key(name.label), name.label, name.zone, name.package) for name in names]
+            scratch.executemany("INSERT INTO names VALUES (?, ?, ?, ?)", rows)
             report.counts["examined"] += len(names)
             report.advance(len(names), "examined")
-        by_key = scratch.execute("SELECT * FROM names ORDER BY key, label")
+        by_key = scratch.execute("SELECT * FROM names ORDER BY key, label, zone")
         for _, rows_of_key in groupby(by_key, itemgetter(0)):
-            packages = {label: package for _, label, package in rows_of_key}
+            packages = {(label, place): package for _, label, place, package in rows_of_key}
             for note in _new_collisions(packages, new, today) if len(packages) > 1 else ():
-                report.note(note)
+                report.note(_about(zone, note))
+
+
+def _about(zone: Zone, note: Note) -> Note:
+    return structs.replace(note, zone=None) if note.zone == zone.name else note
 
 
 def _new_collisions(
-    packages: Mapping[str, str], new: Table, today: Sequence[Table]
+    packages: Mapping[tuple[str, str], str], new: Table, today: Sequence[Table]
 ) -> Iterator[Note]:
-    """`packages` is by label, in their order."""
+    """`packages` is by label and zone, in their order."""
     # Names with one index label collide today, so a crowd of them needs no test of each pair.
-    indexes = {label: _index_label(label, today) for label in packages}
+    indexes = {name: _index_label(name[0], today) for name in packages}
     alike = defaultdict(list)
-    for label, index in indexes.items():
-        alike[index].append(label)
-    for one, its_index in indexes.items():
-        others = (label for index in alike if index != its_index for label in alike[index])
+    for name, index in indexes.items():
+        alike[index].append(name)
+    for (one, zone), its_index in indexes.items():
+        others = (name for index in alike if index != its_index for name in alike[index])
         partners = (
-            other
-            for other in others
+            other if place == zone else f"{other}.{place}"
+            for other, place in others
             if one < other
-            and packages[one] != packages[other]
+            and packages[one, zone] != packages[other, place]
             and new.collides(one, other)
             and not any(table.collides(one, other) for table in today)
         )
-        for other in islice(partners, _MOST_PARTNERS):
-            yield Note("collides", one, f"with {other}")
+        for other in islice(partners, MOST_NAMED):
+            yield Note("collides", one, f"with {other}", zone=zone)
 
 
 def _index_label(label: str, tables: Sequence[Table]) -> tuple[int | None, str]:
@@ -77,4 +85,5 @@ def _invalidated(names: Iterable[Name], replaced: TableVersion, new: Table) -> I
             continue
         if replaced.table.check(name.label).disposition in REGISTRABLE:
             causes = "; ".join(reason.message for reason in result.reasons)
-            yield Note("invalid", name.label, causes or f"it would be {result.disposition}")
+            detail = causes or f"it would be {result.disposition}"
+            yield Note("invalid", name.label, detail, zone=name.zone)

@@ -31,7 +31,8 @@ def import_names(
     in_order = _by_key(repository, zone, entries, report)
     for batch in batches(in_order, repository.settings.batch_size):
         today = datetime.now(UTC).date()
-        work = partial(_decide_all, [importing.judge_entry(zone, entry, today) for entry in batch])
+        judged = [importing.judge_entry(zone.members[e.zone or zone.name], e, today) for e in batch]
+        work = partial(_decide_all, judged)
         labels = {entry.label for entry in batch}
         notes = repository.run(zone, labels, work, "read" if dry_run else "bulk")
         for note in sorted(notes, key=lambda note: note.line or 0):
@@ -46,9 +47,9 @@ def _decide_all(
     entries: Sequence[importing.JudgedEntry], batch: Batch, _: Connection
 ) -> list[Note]:
     return [
-        Note(kind, judged.entry.label, detail, judged.entry.line)
-        for judged in entries
-        for kind, detail in batch.decide(importing.decide, judged, judged.entry.label)
+        Note(kind, entry.label, detail, entry.line, entry.zone)
+        for judged, entry in ((each, each.entry) for each in entries)
+        for kind, detail in batch.decide(importing.decide, judged, entry.label, entry.zone)
     ]
 
 
@@ -72,15 +73,17 @@ def _by_key(
             report.advance(len(batch), "read")
         in_order = scratch.execute("SELECT * FROM entries ORDER BY digest, rowid")
         for _, with_key in groupby(in_order, itemgetter(0)):
-            first_lines: dict[str, int] = {}
+            first_lines: dict[tuple[str | None, str], int] = {}
             for _, encoded in with_key:
                 entry = msgspec.json.decode(encoded, type=Entry)
-                if entry.label in first_lines:
-                    note_repeat(entry, first_lines[entry.label], report)
-                first_lines.setdefault(entry.label, entry.line)
+                if (name := (entry.zone, entry.label)) in first_lines:
+                    note_repeat(entry, first_lines[name], report)
+                first_lines.setdefault(name, entry.line)
                 yield entry
 
 
 def note_repeat(entry: Entry, first_line: int, report: Report) -> None:
     if not entry.may_repeat:
-        report.note(Note("repeated", entry.label, f"also in line {first_line}", entry.line))
+        report.note(
+            Note("repeated", entry.label, f"also in line {first_line}", entry.line, entry.zone)
+        )

@@ -7,12 +7,13 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
 import msgspec
+from msgspec import structs
 
 from lgr_client.errors import RequestError
 from lgr_client.messages.envelope import quoted
 from lgr_engine.idna2008 import MAX_OCTETS, Label, parse_label
 from worker.catalog import Zone
-from worker.label_files import LabelFile, Record, label_in, split_name
+from worker.label_files import LabelFile, LabelFileError, Record, label_in, split_name
 from worker.label_files.full_names import LONGEST_NAME
 from worker.label_files.headers import OWN_COLUMN
 from worker.label_files.nulls import is_null
@@ -33,13 +34,17 @@ _CACHED_TABLE_CELLS = 256
 
 
 class NameList:
-    def __init__(self, file: LabelFile, zone: Zone, settings: Settings) -> None:
+    def __init__(
+        self, file: LabelFile, zone: Zone, settings: Settings, *, in_full: bool = False
+    ) -> None:
+        """A full name may be in any zone of the set. With `in_full`, a bare label is an error."""
         self.file = file
         self.is_export = OWN_COLUMN in file.columns
-        self.identity = deciding_identity(zone.settings.variant_policy)
+        self.identity = deciding_identity(zone.policies)
         self.names = self.without_identity = 0
         """So far, of all entries and of those that lack `identity`."""
         self._zone = zone
+        self._in_full = in_full
         self._aliases = settings.epp.languages
         self._longest = settings.store.max_identity_length
         self._table_ids = lru_cache(_CACHED_TABLE_CELLS)(self._tables_named)
@@ -59,28 +64,37 @@ class NameList:
         shown = text[:LONGEST_NAME]
         if record.is_footer:
             return [Note("unreadable", shown, _FOOTER, line)]
-        if (written := label_in(self._zone.name, text)) is None:
+        if self._in_full and split_name(text)[1] is None:
+            cause = f"{quoted(text)} has no zone; give --zone"
+            raise LabelFileError(cause, self.file.name, line)
+        for zone in self._zone.members:
+            if (written := label_in(zone, text)) is not None:
+                break
+        else:
             # A bare label may end in a dot, but so may a line that was cut short.
             kind = "outside" if split_name(text)[1] else "unreadable"
-            return [Note(kind, shown, f"not directly below the zone {self._zone.name!r}", line)]
+            zones = " or ".join(map(repr, self._zone.members))
+            return [Note(kind, shown, f"not directly below the zone {zones}", line)]
         label = _label(written)
         if label is None or (not fields[OWN_COLUMN] and _NO_HOST_NAME.search(written)):
             return [Note("unreadable", shown, "no zone can hold such a label", line)]
         try:
-            entry = self._entry(line, label, fields)
+            entry = self._entry(line, zone, label, fields)
         except (RequestError, ValueError, msgspec.DecodeError, RecursionError) as error:
             return [Note("unreadable", label, str(error), line)]
+        if self._in_full or zone != self._zone.name:
+            entry = structs.replace(entry, zone=zone)
         if written == label or (written.isascii() and written == written.lower()):
             return [entry]
         change = "lower-cased" if written.isascii() or written.lower() == label else "repaired"
-        return [Note("respelled", label, f"{change} from {written!r}", line), entry]
+        return [Note("respelled", label, f"{change} from {written!r}", line, entry.zone), entry]
 
-    def _entry(self, line: int, label: str, fields: Mapping[str, str]) -> Entry:
+    def _entry(self, line: int, zone: str, label: str, fields: Mapping[str, str]) -> Entry:
         registrar, registrant, longest = fields["registrar"], fields["registrant"], self._longest
         check_identities(longest, registrar=registrar, registrant=registrant)
         holder = Holder.of(registrar, registrant)
         if not fields[OWN_COLUMN]:
-            table_ids = self._table_ids(fields["table"])
+            table_ids = self._table_ids(zone, fields["table"])
             return Entry(line, label, stated(holder), table_ids, may_repeat=self.file.is_zone_file)
         details = msgspec.json.decode(fields[OWN_COLUMN], type=Details)
         package = fields["lgr_package"]
@@ -92,9 +106,10 @@ class NameList:
             )
         return Entry(line, label, holder, tuple(_words(fields["table"])), package, details)
 
-    def _tables_named(self, cell: str) -> tuple[str, ...]:
+    def _tables_named(self, zone: str, cell: str) -> tuple[str, ...]:
         """A tag that names no table stays, for the import to report."""
-        languages = {each.id: each.table.metadata.languages for each in self._zone.tables}
+        tables = self._zone.members[zone].tables
+        languages = {each.id: each.table.metadata.languages for each in tables}
 
         def find(tag: str) -> str | None:
             return tagged_table(tag, list(languages), self._aliases, lambda: languages)

@@ -13,6 +13,8 @@ class Note(Struct, frozen=True, omit_defaults=True, gc=False):
     label: str
     detail: str = ""
     line: int | None = None
+    zone: str | None = None
+    """If it may be another than the one that the job was given."""
 
 
 class Report:

@@ -38,7 +38,7 @@ def sync_names(
 ) -> str | None:
     """Returns why the store may still differ from the list, if it may."""
     with scratch_database() as scratch:
-        plan = _Plan(scratch, deciding_identity(zone.settings.variant_policy))
+        plan = _Plan(scratch, deciding_identity(zone.policies))
         plan.stage(entries, report)
         repository.views.get(zone)  # The first sync may make the zone, as an import does.
         plan.compare((name for _, name in repository.all_names(zone.name)), listed, report)
@@ -89,7 +89,9 @@ class _Plan:
         for entry in entries:
             report.advance(1, "read")
             if isinstance(entry, Entry):
-                if entry.details is None or entry.details.state not in ("deleted", "pending"):
+                if entry.zone:
+                    report.counts["elsewhere"] += 1  # Each zone of a set has a sync of its own.
+                elif entry.details is None or entry.details.state not in ("deleted", "pending"):
                     self._add(entry, report)
             elif entry.kind != "unreadable":
                 report.note(entry)

@@ -1,15 +1,16 @@
 """What a rule is given, and what it returns."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Generic, Literal, TypeVar
 
 from msgspec import Struct
 
+from lgr_client.errors import RequestError
 from worker.catalog import Zone
 from worker.registry.policy.names import Name, NameId
 from worker.registry.policy.table_history import TableHistory
-from worker.settings.zones import VariantPolicy
+from worker.settings.zones import VariantPolicy, holder_policy
 
 T = TypeVar("T")
 
@@ -20,7 +21,7 @@ class Facts(Struct, frozen=True, gc=False):
     zone: Zone
     label: str
     names: Mapping[NameId, Name]
-    """Every name that may collide with the label, with all of its package. Oldest first."""
+    """Every name of the set that may collide with the label, with its package. Oldest first."""
     covers: Callable[[str], bool]
     """Whether `names` also has every name that may collide with this other label."""
     tables: TableHistory
@@ -35,16 +36,31 @@ class Facts(Struct, frozen=True, gc=False):
         return self.zone.name, self.label
 
     @property
-    def policy(self) -> VariantPolicy:
-        return self.zone.settings.variant_policy
-
-    @property
     def held(self) -> Name | None:
         """The name that is this very label, though it may be a deleted one."""
         return self.names.get(self.id)
 
     def package(self, package: str) -> list[Name]:
         return [name for name in self.names.values() if name.package == package]
+
+    def policies(self, name: Name) -> set[VariantPolicy]:
+        """Those of its tables in its zone. Raises `RequestError` if this worker cannot tell."""
+        if (zone := self.zone.members.get(name.zone)) is None:
+            raise RequestError(
+                "unavailable",
+                f"the store has {self.zone.name!r} and {name.zone!r} in one set, and this "
+                "configuration does not; give it their `variant_of`",
+            )
+        settings = zone.settings
+        return settings.policies(name.table_ids if settings.table_policies else ())
+
+    def policy(self, names: Iterable[Name], *more: VariantPolicy) -> VariantPolicy:
+        """The one that says who is the same holder of these names."""
+        policies = set(more)
+        for name in names:
+            if name.parent is None:
+                policies |= self.policies(name)
+        return holder_policy(policies)
 
     def collisions(self, name: Name) -> Iterator[Name]:
         """The names of other packages that this one collides with, under the tables of either."""

@@ -2,21 +2,17 @@
 
 from collections.abc import Sequence
 from datetime import date
-from itertools import islice
 
 from msgspec import Struct, structs
 
 from lgr_client.errors import RequestError
-from lgr_engine.results import REGISTRABLE
 from worker.catalog import Zone
-from worker.registry.policy.availability import availability
+from worker.registry.policy import joining
 from worker.registry.policy.facts import Change, Decision, Facts
 from worker.registry.policy.list_entry import Entry, Findings, stated
 from worker.registry.policy.names import Holder, Name
 from worker.registry.policy.package import PackageEditor
 from worker.registry.policy.working_copy import WorkingCopy
-
-_MOST_NAMED = 5
 
 
 class JudgedEntry(Struct, frozen=True, gc=False):
@@ -30,9 +26,9 @@ def judge_entry(zone: Zone, entry: Entry, today: date) -> JudgedEntry:
     """It needs no held name, and so no lock."""
     findings = []
     try:
-        (judgement,) = zone.judge([entry.label], entry.table_ids, today)
+        (judgement,) = zone.judge([entry.label], entry.table_ids, today, exists=True)
     except RequestError as error:
-        (judgement,) = zone.judge([entry.label], (), today)
+        (judgement,) = zone.judge([entry.label], (), today, exists=True)
         if not entry.details:
             findings.append(("retabled", f"{error.message}; so the zone's tables judge it"))
     if judgement.registrable:
@@ -59,15 +55,16 @@ def decide(judged: JudgedEntry, facts: Facts, new_package: str) -> Decision[Find
         if restored is None:
             return Decision([("dropped", "it was deleted, and its package is not here")])
         name = restored
-    others = list(islice(facts.collisions(name), _MOST_NAMED + 1))
+    others = joining.collisions(facts, name)
     may_join = not entry.details and len({other.package for other in others}) < 2
-    if may_join and (package := _package_to_join(facts, name)):
-        findings.append(_joined(package))
+    if may_join and (package := joining.package_to_join(facts, name)):
+        findings.append(joining.joined(facts, package))
         name = name.in_package(package[0].package)
-        others = list(islice(facts.collisions(name), _MOST_NAMED + 1))
+        others = joining.collisions(facts, name)
     if others:
-        named = ", ".join(other.label for other in others[:_MOST_NAMED])
-        findings.append(("collides", f"with {named}{' and more' if others[_MOST_NAMED:] else ''}"))
+        named = ", ".join(other.shown_in(name.zone) for other in others[: joining.MOST_NAMED])
+        more = " and more" if others[joining.MOST_NAMED :] else ""
+        findings.append(("collides", f"with {named}{more}"))
     return Decision(findings, [Change("update" if held else "add", name)])
 
 
@@ -83,49 +80,9 @@ def _compare(names: WorkingCopy, held: Name, holder: Holder, new_package: str) -
         package = package.split_off(held, new_package)
     package.complete_holder(names[held.id], holder)
     findings = [("filled", f"its holder is {holder}")]
-    if others := join_own_package(names, names[held.id]):
-        findings.append(_joined(others))
+    if others := joining.join_own_package(names, names[held.id]):
+        findings.append(joining.joined(names.facts, others))
     return findings
-
-
-def join_own_package(names: WorkingCopy, name: Name) -> list[Name]:
-    """Let a name whose holder has become known join its variants. Returns those."""
-    facts, package = names.facts, PackageEditor(names, name.package)
-    if len(package.registered) > 1 or name.is_in_transfer:
-        return []
-    # Its other variants may still be waiting for their holders, and must not keep it out.
-    own = {
-        other.id: other
-        for other in names
-        if other.package != name.package and name.holder.can_share(other.holder, facts.policy)
-    }
-    others = _package_to_join(structs.replace(facts, names=own), name)
-    if not others or len(others) + len(package.names) > facts.max_package_names:
-        return []
-    package.join(others[0].package)
-    return others
-
-
-def _joined(package: Sequence[Name]) -> tuple[str, str]:
-    return "joined", f"a variant of {package[0].label}, with the same holder"
-
-
-def _package_to_join(facts: Facts, name: Name) -> list[Name]:
-    """That which `register` would have made of the names, had they come in either order."""
-    answer = availability(facts, name.holder)
-    packages = {other.package for other, _ in answer.colliding}
-    if len(packages) != 1:
-        return []
-    package = facts.package(packages.pop())
-    fits = answer.available or all(
-        facts.policy != "blocked"
-        and not other.is_in_transfer
-        and name.holder.is_same(other.holder, facts.policy)
-        and facts.tables.disposition(name, other.label) in REGISTRABLE
-        for other in package
-        if other.is_registered
-    )
-    return package if fits and len(package) < facts.max_package_names else []
 
 
 def _restore(facts: Facts, entry: Entry, name: Name, findings: Findings) -> Name | None:
@@ -140,12 +97,16 @@ def _restore(facts: Facts, entry: Entry, name: Name, findings: Findings) -> Name
         detail = "its tables of old are not here (--history), so today's judge"
         findings.append(("retabled", detail))
     name = entry.details.apply(name)
-    owners = [other for other in facts.package(entry.package) if other.is_registered]
+    package = facts.package(entry.package)
+    owners = [other for other in package if other.is_registered]
     alike = [other for other in owners if not (other.apart or other.is_leaving)]
     if name.parent is not None:
-        alike = [other for other in owners if other.label == name.parent]
-    if name.is_leaving or all(name.holder.can_share(n.holder, facts.policy) for n in alike):
-        has_parent = name.parent is None or any(other.label == name.parent for other in owners)
-        if name.is_registered or (owners and has_parent):
-            return name.in_package(entry.package)
+        alike = [other for other in owners if other.id == name.parent_id]
+    # The names that it needs may come with the export of another zone.
+    awaited = (facts.zone.members.keys() & entry.details.other_zones) - {n.zone for n in owners}
+    is_led = (owners or awaited) if name.parent is None else (alike or name.parent_zone in awaited)
+    policy = facts.policy([name, *package])
+    is_alike = name.is_leaving or all(name.holder.can_share(n.holder, policy) for n in alike)
+    if is_alike and (name.is_registered or is_led):
+        return name.in_package(entry.package)
     return name.on_its_own() if name.exists else None

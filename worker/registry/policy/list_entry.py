@@ -41,18 +41,23 @@ class Details(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=Tru
     purge_at: float | None = None
     apart: bool | None = None
     review: AwaitedReview | None = None
+    parent_zone: str | None = None
+    other_zones: tuple[str, ...] = ()
+    """For a name that is not registered: where else its package has registered names."""
 
     def __post_init__(self) -> None:
         state = "pending" if self.hold else "active"
         if self.parent is not None and (self.state != state or self.deletion):
             raise ValueError("an activated variant is active, or pending under a hold")
+        if self.parent_zone is not None and self.parent is None:
+            raise ValueError("only an activated variant has a `parent_zone`")
         if self.purge_at is not None and self.deletion != "pending":
             raise ValueError("only a deleted name has a `purge_at`")
         if self.state == "pending" and not (self.hold and self.hold.op == "register"):
             raise ValueError("a pending name needs its hold")
 
     def apply(self, name: Name) -> Name:
-        fields = ("state", "parent", "deletion", "purge_at", "apart")
+        fields = ("state", "parent", "parent_zone", "deletion", "purge_at", "apart")
         name = structs.replace(name, **{field: getattr(self, field) for field in fields})
         name = self.review.on(name) if self.review else name
         if self.hold is None:
@@ -74,6 +79,8 @@ class Entry(Struct, frozen=True, gc=False):
     """Like `package`, only in a file that `export` wrote."""
     may_repeat: bool = False
     """In a zone file, a name's records need not stand together."""
+    zone: str | None = None
+    """If it may be another of the set than the one that the list is read for."""
 
     def holder_of(self, name: Name) -> Holder:
         """What the list leaves blank stays as it is, unless an import once took a null for it."""

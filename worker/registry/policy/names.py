@@ -1,12 +1,12 @@
 """A held name, and its holder."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Literal, Self, TypeAlias
 
 import msgspec
 from msgspec import Struct, structs
 
-from worker.settings.zones import VariantPolicy
+from worker.settings.zones import VariantPolicy, holder_policy
 
 State: TypeAlias = Literal["active", "inactive", "pending", "deleted"]
 HoldOp: TypeAlias = Literal["register", "transfer"]
@@ -15,9 +15,10 @@ NameId: TypeAlias = tuple[str, str]
 """A zone and a label."""
 
 
-def deciding_identity(policy: VariantPolicy) -> str | None:
-    """The field of a `Holder` without which the policy gives nobody a variant."""
-    return {"same-registrant": "registrant", "same-registrar": "registrar"}.get(policy)
+def deciding_identity(policies: Collection[VariantPolicy]) -> str | None:
+    """The field of a `Holder` without which these policies may give nobody a variant."""
+    identities = {"same-registrant": "registrant", "same-registrar": "registrar"}
+    return identities.get(holder_policy(policies))
 
 
 class Holder(Struct, frozen=True, gc=False):
@@ -57,14 +58,14 @@ class Name(Struct, frozen=True, gc=False):
     label: str
     package: str
     table_set: int
-    """All the zone's tables when the name was registered. Its collisions under them never end."""
+    """All the tables that counted when it was registered. Its collisions under them never end."""
     tables: str
-    """JSON: the ids of the tables in that set which it was registered under."""
+    """JSON: the ids of the tables among those which it was registered under."""
     registrar: str | None
     registrant: str | None
     state: State = "active"
     parent: str | None = None
-    """For an activated variant, the registered name that it lives and moves with."""
+    """For an activated variant, the label of the registered name that it lives and moves with."""
     hold: str | None = None
     hold_op: HoldOp | None = None
     held_at: float | None = None
@@ -82,6 +83,8 @@ class Name(Struct, frozen=True, gc=False):
     """JSON: the `AwaitedReview`."""
     evidence: str | None = None
     """JSON: the `Evidence` for its holder."""
+    parent_zone: str | None = None
+    """The zone of its parent, if that is another."""
 
     @classmethod
     def registered(
@@ -93,6 +96,10 @@ class Name(Struct, frozen=True, gc=False):
     @property
     def id(self) -> NameId:
         return self.zone, self.label
+
+    @property
+    def parent_id(self) -> NameId | None:
+        return None if self.parent is None else (self.parent_zone or self.zone, self.parent)
 
     @property
     def holder(self) -> Holder:
@@ -136,6 +143,10 @@ class Name(Struct, frozen=True, gc=False):
     def without_deletion(self) -> Self:
         return structs.replace(self, deletion=None, purge_at=None)
 
+    def shown_in(self, zone: str) -> str:
+        """Its label, with its own zone if that is another."""
+        return self.label if self.zone == zone else f"{self.label}.{self.zone}"
+
     def held_by(self, holder: Holder) -> Self:
         return structs.replace(self, registrar=holder.registrar, registrant=holder.registrant)
 
@@ -144,7 +155,11 @@ class Name(Struct, frozen=True, gc=False):
 
     def on_its_own(self) -> Self:
         """As a registered name."""
-        return structs.replace(self, parent=None)
+        return structs.replace(self, parent=None, parent_zone=None)
+
+    def following(self, parent: "Name") -> Self:
+        zone = None if parent.zone == self.zone else parent.zone
+        return structs.replace(self, parent=parent.label, parent_zone=zone)
 
     def with_hold(self, token: str, op: HoldOp, now: float) -> Self:
         return structs.replace(self, hold=token, hold_op=op, held_at=now)
@@ -164,4 +179,4 @@ class Name(Struct, frozen=True, gc=False):
         """An activated variant of this name."""
         zone, label = at
         shared = self.package, self.table_set, self.tables, self.registrar, self.registrant
-        return Name(zone, label, *shared, parent=self.label)
+        return Name(zone, label, *shared).following(self)

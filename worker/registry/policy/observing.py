@@ -6,7 +6,7 @@ import msgspec
 from msgspec import Struct, structs
 
 from lgr_client.messages.observations import ObserveReply, ObserveRequest
-from worker.registry.policy import evidence, importing, reviews
+from worker.registry.policy import evidence, importing, joining, reviews
 from worker.registry.policy.description import describe, revision
 from worker.registry.policy.evidence import Evidence
 from worker.registry.policy.facts import Decision, Facts
@@ -63,10 +63,11 @@ def _is_current(names: WorkingCopy, name: Name, request: ObserveRequest) -> bool
 
 def _follow(names: WorkingCopy, name: Name, request: ObserveRequest) -> bool:
     facts, is_current = names.facts, _is_current(names, name, request)
+    package = PackageEditor(names, name.package)
     if name.parent is not None:
         # It is an object of its own, unless the registry keeps packages and shows their names.
         shown = name.holder.changed(request.registrar or None, request.registrant or None)
-        is_bundled = request.scope == "package" and shown.can_share(name.holder, facts.policy)
+        is_bundled = request.scope == "package" and shown.can_share(name.holder, package.policy)
         weight = weigh(request, Evidence.of(name).registrar, facts.now, is_current=is_current)
         if weight == "old" or is_bundled:
             return False
@@ -74,15 +75,14 @@ def _follow(names: WorkingCopy, name: Name, request: ObserveRequest) -> bool:
     observed = ObservedName(name, request, facts.now, is_current=is_current)
     after = observed.followed()
     names.put(_remembering(after, request) if observed.weight != "old" or after != name else name)
-    package = PackageEditor(names, name.package)
     if request.scope == "package" and observed.weight == "proof":
         _move_with(names, package, name, request, is_current=is_current)
     if name.state == "pending" and after.registrar != name.registrar and not name.review:
         # They were activated for a create that did not make this name.
-        names.remove([each for each in package.names if each.parent == name.label])
+        names.remove([each for each in package.names if each.parent_id == name.id])
     package.align_holders()
     if after.holder != name.holder:
-        importing.join_own_package(names, after)
+        joining.join_own_package(names, after)
     return observed.corrected
 
 
@@ -104,7 +104,7 @@ def _move_with(
         review=None,
     )
     for other in package.registered:
-        is_alike = other.holder.can_share(before.holder, facts.policy)
+        is_alike = other.holder.can_share(before.holder, package.policy)
         if other.id != before.id and other.registrar is not None and is_alike:
             observed = ObservedName(other, shared, facts.now, is_current=is_current)
             names.put(observed.moved())
@@ -147,7 +147,7 @@ def _add(
     ).followed()
     names.put(_remembering(name, request))
     PackageEditor(names, name.package).align_holders()
-    importing.join_own_package(names, name)
+    joining.join_own_package(names, name)
     return True
 
 

@@ -23,6 +23,8 @@ def decide(
         package = _perform(request, names, new_package)
         _require_one_holder(names, package)
     except RequestError as refusal:
+        if refusal.code == "unavailable":
+            raise  # No verdict: another worker may have one.
         return Decision(Error(refusal.code, refusal.message))
     shown = describe(names, package)
     if isinstance(request, messages.InfoRequest) and request.with_revision:
@@ -63,8 +65,8 @@ def _perform(request: messages.PackageRequest, names: WorkingCopy, new_package: 
 def _require_one_holder(names: WorkingCopy, package: str) -> None:
     """A held transfer was whole when it began, but other ops may have come before its `confirm`."""
     facts = names.facts
-    was_whole = has_one_holder(facts.package(package), facts.policy)
-    if was_whole and not has_one_holder(names.package(package), facts.policy):
+    was_whole = has_one_holder(facts, facts.package(package))
+    if was_whole and not has_one_holder(facts, names.package(package)):
         raise _cannot_leave(facts.label)
 
 
@@ -124,9 +126,9 @@ def _under_hold(package: PackageEditor, name: Name, token: str) -> list[Name]:
     held = [other for other in package.names if other.hold == token]
     if name.hold == token and not name.is_in_transfer:
         return [name]
-    found = [other for other in held if other.parent == name.label]
+    found = [other for other in held if other.parent_id == name.id]
     moving = [other for other in held if other.is_in_transfer]
-    if own := next((n for n in moving if n.id == name.id or n.label == name.parent), None):
+    if own := next((n for n in moving if n.id in (name.id, name.parent_id)), None):
         found += [other for other in moving if other.held_at == own.held_at]
     if not found:
         raise RequestError("not_found", f"{quoted(name.label)} has no such hold")

@@ -1,17 +1,19 @@
 """The changes that a package can undergo, by an op or by a sync."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from msgspec import structs
 
 from worker.registry.policy import evidence
-from worker.registry.policy.names import Holder, Name
+from worker.registry.policy.facts import Facts
+from worker.registry.policy.names import Holder, Name, NameId
 from worker.registry.policy.working_copy import WorkingCopy
 from worker.settings.zones import VariantPolicy
 
 
-def has_one_holder(package: Iterable[Name], policy: VariantPolicy) -> bool:
+def has_one_holder(facts: Facts, package: Sequence[Name]) -> bool:
     holders = [name.holder for name in package if name.is_registered and not name.is_leaving]
+    policy = facts.policy(package)
     return all(holder.can_share(holders[0], policy) for holder in holders)
 
 
@@ -30,6 +32,10 @@ class PackageEditor:
     def registered(self) -> list[Name]:
         return [name for name in self.names if name.is_registered]
 
+    @property
+    def policy(self) -> VariantPolicy:
+        return self._copy.facts.policy(self.names)
+
     def free(self) -> None:
         self._copy.remove(self.names)
 
@@ -43,7 +49,7 @@ class PackageEditor:
         if not self.registered:
             self.free()
         for orphan in self.names:
-            if orphan.parent == name.label:
+            if orphan.parent_id == name.id:
                 self._find_parent(orphan)
         self.align_holders()
 
@@ -94,7 +100,7 @@ class PackageEditor:
 
     def would_split(self, name: Name, holder: Holder) -> bool:
         """Whether this name alone cannot go to that holder."""
-        policy = self._copy.facts.policy
+        policy = self.policy
         others = [each for each in self.registered if each.id != name.id and not each.is_leaving]
         return not holder.can_share(name.holder, policy) and not all(
             holder.can_share(other.holder, policy) for other in others
@@ -105,25 +111,26 @@ class PackageEditor:
         for each in self.names:
             if each.id == name.id:
                 self._copy.put(each.on_its_own().in_package(package))
-            elif each.parent == name.label:
+            elif each.parent_id == name.id:
                 self._copy.put(each.in_package(package))
         self.align_holders()
         return PackageEditor(self._copy, package)
 
     def align_holders(self) -> None:
         """Give the other names their registered name's holder, and mark a package with several."""
-        registered = {name.label: name for name in self.registered}
-        is_whole = has_one_holder(registered.values(), self._copy.facts.policy)
+        registered: dict[NameId | None, Name] = {name.id: name for name in self.registered}
+        is_whole = has_one_holder(self._copy.facts, self.names)
         for name in self.names:
             if not name.is_registered and registered:
-                leader = registered.get(name.parent or "") or next(iter(registered.values()))
+                leader = registered.get(name.parent_id) or next(iter(registered.values()))
                 name = name.held_by(leader.holder)
             apart = True if name.is_registered and not is_whole else None
             self._copy.put(structs.replace(name, apart=apart))
 
     def _find_parent(self, orphan: Name) -> None:
+        disposition = self._copy.facts.tables.disposition
         for name in self.registered:
-            if self._copy.facts.tables.disposition(name, orphan.label) == "activated":
+            if name.zone == orphan.zone and disposition(name, orphan.label) == "activated":
                 self._copy.put(name.variant(orphan.id))
                 return
         self._copy.remove([orphan])

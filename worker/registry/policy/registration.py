@@ -3,7 +3,7 @@
 Each returns the id of the name's package, or raises `RequestError`.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from msgspec import structs
 
@@ -25,6 +25,7 @@ _REFUSALS = {
     "blocked_variant": "is a blocked variant of a held name",
     "not_same_entity": "is a variant that only the holder of another name may have",
     "conflict": "is a variant of a name that is being transferred",
+    "invalid_label": "is accepted by no table of this zone",
 }
 
 
@@ -32,7 +33,7 @@ def register(names: WorkingCopy, request: RegisterRequest, new_package: str) -> 
     facts = names.facts
     table_ids = _accepting_tables(facts, request)
     holder = Holder.of(request.registrar, request.registrant)
-    original = _require_available(facts, holder)
+    original = _require_available(facts, holder, table_ids)
     if deleted := facts.held:
         # It keeps the tables that its package knows it by.
         name = deleted.held_by(holder)
@@ -60,7 +61,7 @@ def activate(names: WorkingCopy, request: ActivateRequest) -> str:
         _activate_for(names, name, request.variants, holder, request.hold)
         return name.package
     if name and name.state == "inactive":
-        if not holder.is_same(name.holder, facts.policy):
+        if not holder.is_same(name.holder, facts.policy(facts.package(name.package))):
             raise RequestError("not_same_entity", f"{quoted(label)} has another holder")
         if request.hold:
             raise RequestError("conflict", f"{quoted(label)} is registered, and takes no hold")
@@ -79,7 +80,7 @@ def _activate_for(
             raise _not_its_variant(label, parent)
         facts = names.facts_of(label)
         if not (
-            facts.held and facts.held.parent == parent.label and facts.held.hold in (None, hold)
+            facts.held and facts.held.parent_id == parent.id and facts.held.hold in (None, hold)
         ):
             _activate(names, facts, holder, hold, parent)
 
@@ -88,23 +89,22 @@ def _valid_variant(facts: Facts, text: str) -> str:
     """The U-label. Today's tables are not asked: the package's own decide (3.6)."""
     if isinstance(label := parse_label(text), Reason):
         raise invalid_label(text, label.message)
-    if facts.zone.settings.idn_only and label.u_label.isascii():
-        raise invalid_label(label.u_label, "the zone takes no plain ASCII labels")
+    if reason := facts.zone.refusal(label.u_label):
+        raise invalid_label(label.u_label, reason.message)
     return label.u_label
 
 
 def _activate(
     names: WorkingCopy, facts: Facts, holder: Holder, hold: str | None, parent: Name | None
 ) -> str:
-    label, original = facts.label, _require_available(facts, holder)
+    label, original = facts.label, _require_available(facts, holder, None)
     if parent and (original is None or original.package != parent.package):
         raise _not_its_variant(label, parent)
     if original is None:
         raise RequestError("not_found", f"no package reserves {quoted(label)}")
-    parent = parent or next(
-        n for n in (original, *facts.package(original.package)) if n.is_registered
-    )
-    variant = structs.replace(original.variant(facts.id), parent=parent.label)
+    owners = [name for name in (original, *facts.package(original.package)) if name.is_registered]
+    nearest = next((n for n in owners if n.id == (facts.zone.name, original.label)), owners[0])
+    variant = original.variant(facts.id).following(parent or nearest)
     # It has its package's tables, which may link it to a name that came under later ones.
     if any(facts.collisions(variant)):
         raise _refused("blocked_variant", label)
@@ -127,9 +127,11 @@ def _accepting_tables(facts: Facts, request: RegisterRequest) -> list[str]:
     return [table.id for table in judgement.tables]
 
 
-def _require_available(facts: Facts, holder: Holder) -> Name | None:
+def _require_available(
+    facts: Facts, holder: Holder, table_ids: Sequence[str] | None
+) -> Name | None:
     """Returns the name whose variant the label is, if there is one."""
-    answer = availability(facts, holder)
+    answer = availability(facts, holder, table_ids)
     if answer.refusal:
         raise _refused(answer.refusal, facts.label)
     return answer.original
@@ -157,7 +159,7 @@ def _activated_variants(names: WorkingCopy, name: Name) -> Iterator[Name]:
             variant = name.variant((name.zone, label))
             if (
                 to_a_label(label) is not None
-                and not (facts.zone.settings.idn_only and label.isascii())
+                and facts.zone.refusal(label) is None
                 and facts.covers(label)
                 and variant.id not in names
                 and not any(facts.collisions(variant))

@@ -62,8 +62,8 @@ def settle(names: WorkingCopy, name: Name, request: ObserveRequest) -> None:
             else:
                 package.release(held)
         if outcome.approved:
-            gone = set(map(stored_label, awaited.review.deactivates))
-            names.remove([n for n in package.names if n.parent is not None and n.label in gone])
+            gone = {(name.zone, stored_label(label)) for label in awaited.review.deactivates}
+            names.remove([n for n in package.names if n.parent is not None and n.id in gone])
 
 
 def _settle_delete(

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from msgspec import Struct, structs
 
-from worker.registry.policy import evidence
+from worker.registry.policy import evidence, joining
 from worker.registry.policy.facts import Decision, Facts
 from worker.registry.policy.list_entry import Entry, Findings
 from worker.registry.policy.names import Holder, Name, NameId
@@ -58,7 +58,7 @@ def decide(listed: RegistryList, facts: Facts, new_package: str) -> Decision[Fin
         findings = [("confirmed", "")]
     elif name.purge_at is not None and not name.has_expired(facts.now):
         pass
-    elif not any(each.parent == name.label and each.id in listed.entries for each in package.names):
+    elif not any(each.parent_id == name.id and each.id in listed.entries for each in package.names):
         _date_changes(names, name, listed, ["registrar"])
         package.retire(names[name.id])
         findings = [("released" if name.hold_op == "register" else "freed", "")]
@@ -86,7 +86,7 @@ def _follow_list(
     if holder != name.holder or (name.apart and entry.holder == holder != Holder()):
         living = (each for each in package.registered if each.id != name.id and not each.is_leaving)
         others = filter(None, map(listed.holder_of, living))
-        stays = all(holder.can_share(other, names.facts.policy) for other in others)
+        stays = all(holder.can_share(other, package.policy) for other in others)
         if name.parent is not None or not stays:
             package = package.split_off(name, new_package)
             package.align_holders()
@@ -110,6 +110,9 @@ def _follow_list(
             yield "released", "its transfer did not happen"
         else:
             yield "unsettled", "its transfer may be pending, or the list does not name its holder"
+    # The list of another zone may have shown this move first, and so split the package.
+    if holder != name.holder and (moved := joining.join_across_zones(names, names[name.id])):
+        yield joining.joined(names.facts, moved)
 
 
 def _has_lapsed(name: Name, entry: Entry, listed: RegistryList) -> bool:

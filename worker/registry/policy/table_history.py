@@ -20,7 +20,7 @@ class NotCompiledError(Exception):
 
 
 class TableSets(Struct, frozen=True):
-    """A set is all the tables that a zone had at one time. No two in a store have one id."""
+    """Each is all the tables that counted in a zone at one time. No two in a store have one id."""
 
     versions: Mapping[int, Mapping[str, str]]
     """By the set's id, then the table's."""
@@ -29,7 +29,7 @@ class TableSets(Struct, frozen=True):
     current: int
     """The zone's tables as this worker has them."""
     in_force: tuple[int, ...]
-    """That set, and the newer ones that other workers run."""
+    """That set, and those that other workers run, here or in a variant TLD."""
 
 
 class TableHistory:
@@ -41,19 +41,26 @@ class TableHistory:
         self.sets = sets
         self._compiled = compiled
         self._steps = steps
-        self._for_collisions: dict[tuple[int, str], list[Table]] = {}
+        self._for_collisions: dict[tuple[int, str], list[tuple[str, Table]]] = {}
 
     def collide(self, name: Name, label: str) -> bool:
-        """Under the zone's tables of today, or those of the name's day (RFC 3743 3.6)."""
+        return name.label == label or self.linking_table(name, label) is not None
+
+    def linking_table(self, name: Name, label: str) -> str | None:
+        """One under which two labels collide: of today, or of the name's day (RFC 3743 3.6)."""
         kind = name.table_set, name.tables
         if kind not in self._for_collisions:
-            sets = [self.sets.versions[each] for each in (*self.sets.in_force, name.table_set)]
-            versions = [version for each in sets for version in each.values()]
             # The name's own first, as the likeliest to say yes.
-            versions = [used.version for used in self.used(name)] + versions
-            self._for_collisions[kind] = self._tables(versions)
-        everything = self._for_collisions[kind]
-        return name.label == label or any(table.collides(name.label, label) for table in everything)
+            ids = {used.version: used.id for used in self.used(name)}
+            for each in (*self.sets.in_force, name.table_set):
+                for table_id, version in self.sets.versions[each].items():
+                    ids.setdefault(version, table_id)
+            self._for_collisions[kind] = list(zip(ids.values(), self._tables(ids), strict=True))
+        if name.label != label:
+            for table_id, table in self._for_collisions[kind]:
+                if table.collides(name.label, label):
+                    return table_id
+        return None
 
     def disposition(self, name: Name, label: str) -> str | None:
         """What the tables that the name was registered under make of the label."""

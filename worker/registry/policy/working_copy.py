@@ -27,6 +27,12 @@ class WorkingCopy:
         """Oldest first."""
         return [name for name in self._names.values() if name.package == package]
 
+    def packages(self) -> dict[str, list[Name]]:
+        packages: dict[str, list[Name]] = {}
+        for name in self._names.values():
+            packages.setdefault(name.package, []).append(name)
+        return packages
+
     def put(self, name: Name) -> None:
         self._names[name.id] = name
 

@@ -1,20 +1,21 @@
 """Old versions of tables, which the packages that were made with them still need."""
 
 import threading
-from collections.abc import Callable
 
 from cachetools import LRUCache
 
 import lgr_engine
 from lgr_client.errors import RequestError
 from lgr_engine import Limits, Table, TableError
+from worker.registry.store.database import Database
+from worker.registry.store.zone_rows import ZoneRows
 
 
 class Archive:
     """Compiles the versions that the store keeps. Thread-safe."""
 
-    def __init__(self, source: Callable[[str], bytes | None], limits: Limits, size: int) -> None:
-        self._source = source
+    def __init__(self, database: Database, limits: Limits, size: int) -> None:
+        self._database = database
         self._limits = limits
         self._cache: LRUCache[str, Table] = LRUCache(size)
         self._cache_lock = threading.Lock()
@@ -32,7 +33,8 @@ class Archive:
             return table
 
     def source(self, version: str) -> bytes:
-        source = self._source(version)
+        backend = self._database.backend
+        source = self._database.read(lambda each: ZoneRows(each, backend).source(version))
         if source is None:
             raise RequestError("unavailable", f"the store has lost version {version} of a table")
         return source

@@ -2,18 +2,24 @@
 
 Writers hold the zone's lock shared and check its stamp; a change of maps holds it alone. So every
 name is written either before a new map exists, for the rebuild to find, or with both keys.
+
+Each zone of a set of variant TLDs keeps its own map, which covers the tables of them all. A writer
+in one zone locks and checks every zone of the set.
 """
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import partial
+from itertools import chain
 
 from sqlalchemy import Connection
 
+from lgr_client.errors import RequestError
 from lgr_engine.collision_key import mappings
 from worker.catalog import TableVersion
+from worker.registry.rollout.archive import Archive
 from worker.registry.store.database import Database
-from worker.registry.store.key_map import KeyMap
+from worker.registry.store.key_map import KeyMap, Pair
 from worker.registry.store.name_rows import NameRows
 from worker.registry.store.trust import Trust, ZoneError
 from worker.registry.store.zone_rows import ZoneRows, ZoneState, set_digest
@@ -31,12 +37,18 @@ def versions_of(tables: Sequence[TableVersion]) -> dict[str, str]:
 
 class Rollout:
     def __init__(
-        self, database: Database, names: NameRows, trust: Trust, settings: StoreSettings
+        self,
+        database: Database,
+        names: NameRows,
+        trust: Trust,
+        archive: Archive,
+        settings: StoreSettings,
     ) -> None:
         self._database = database
         self._backend = database.backend
         self._names = names
         self._trust = trust
+        self._archive = archive
         self._batch_size = settings.batch_size
         self._create = settings.create
 
@@ -60,6 +72,15 @@ class Rollout:
             elif self.add_zone(zone):
                 log.warning("made the zone %r in the store, with every name free", zone)
 
+    def load_set(
+        self, zones: Iterable[str], known: Mapping[str, ZoneState], *, create: bool = False
+    ) -> dict[str, ZoneState]:
+        """These zones and all that the store links them with, in the order that they are locked."""
+        states = {zone: self.load(zone, known.get(zone), create=create) for zone in zones}
+        while more := {each for state in states.values() for each in state.members} - states.keys():
+            states |= {zone: self.load(zone, known.get(zone)) for zone in more}
+        return dict(sorted(states.items()))
+
     def add_zone(self, zone: str) -> bool:
         """Returns whether it is new. It has no tables until some are announced."""
 
@@ -71,20 +92,56 @@ class Rollout:
 
         return self._database.write(work)
 
-    def source(self, version: str) -> bytes | None:
-        return self._database.read(lambda connection: self._rows(connection).source(version))
+    def announce(
+        self, zones: Collection[str], tables: Sequence[TableVersion], *, runs: bool
+    ) -> dict[str, ZoneState]:
+        """Make the store know these zones as one set, with these tables. Returns as `load_set`.
 
-    def announce(self, zone: str, tables: Sequence[TableVersion], *, runs: bool) -> ZoneState:
-        """Make the store know these tables. With `runs`, a new set becomes the zone's newest."""
+        With `runs`, tables that are new to a zone become its newest.
+        """
         versions = versions_of(tables)
-        state = self.load(zone, create=True)
-        while set_digest(versions) not in state.digests:
+        states = self.load_set(zones, {}, create=True)
+        while not is_announced(states, zones, set_digest(versions)):
             self._store_sources(tables)
+            compiled = {table.version: table.table for table in tables}
+            links = not _are_linked(states)
+            # A package keeps its tables, and may now take names in any of these zones.
+            earlier = stored_versions(states.values()) - compiled.keys() if links else ()
             # Solving takes long, so it is done outside the lock, and again if another worker won.
-            live, upcoming = _plan(state, tables)
-            self._database.write(partial(self._adopt, state, versions, live, upcoming, runs))
-            state = self.load(zone, state)
-        return state
+            every = chain(compiled.values(), map(self._archive.load, earlier))
+            pairs = {pair for table in every for pair in mappings(table.ruleset)}
+            plans = [(state, *_plan(state, pairs)) for state in states.values()]
+            if self._database.write(partial(self._adopt, plans, zones, versions, runs)) and links:
+                log.warning(
+                    "the zones %s are now one set; if they held names, run `lgr registry join`",
+                    ", ".join(states),
+                )
+            states = self.load_set(zones, states)
+        return states
+
+    def separate(self, zone: str) -> list[str]:
+        """Take a zone out of its set, and return the others. Raises `RequestError`."""
+
+        def work(states: Mapping[str, ZoneState], connection: Connection) -> bool:
+            if not self._lock_unchanged(connection, states.values()):
+                return False
+            rows, others = self._rows(connection), [s for s in states.values() if s.name != zone]
+            shared = self._names.shared_packages(connection, states[zone], others)
+            if shared:
+                raise RequestError(
+                    "conflict",
+                    f"zone {zone!r} shares packages with its set, such as those of "
+                    f"{', '.join(shared)}; delete their names on one side first",
+                )
+            for state in states.values():
+                self._take_over_tables(connection, state, states.values())
+                rows.link(state.id, () if state.name == zone else [s.name for s in others])
+            return True
+
+        while True:
+            states = self.load_set([zone], {})
+            if len(states) == 1 or self._database.write(partial(work, states)):
+                return [name for name in states if name != zone]
 
     def promote(self, state: ZoneState, table_set: int) -> None:
         """Make a known set the newest again, as after a rollback."""
@@ -138,25 +195,45 @@ class Rollout:
 
     def _adopt(
         self,
-        state: ZoneState,
+        plans: Sequence[tuple[ZoneState, KeyMap | None, KeyMap | None]],
+        zones: Collection[str],
         versions: Mapping[str, str],
-        live: KeyMap | None,
-        upcoming: KeyMap | None,
         runs: bool,
         connection: Connection,
+    ) -> bool:
+        if not self._lock_unchanged(connection, [state for state, _, _ in plans]):
+            return False
+        rows, members = self._rows(connection), [state.name for state, _, _ in plans]
+        for state, live, upcoming in plans:
+            if live:
+                rows.change_map(state.live.id, live)
+            if upcoming:
+                next_map = rows.add_map(state.name, upcoming)
+                rows.update(state.id, next_key_map=next_map, rebuilt_to="")
+            if state.name in zones and set_digest(versions) not in state.digests:
+                table_set = rows.add_set(state.id, versions)
+                if runs:
+                    rows.promote(state.id, table_set)
+            rows.link(state.id, members)
+        return True
+
+    def _lock_unchanged(self, connection: Connection, states: Collection[ZoneState]) -> bool:
+        for state in states:
+            self._backend.lock(connection, state.name)
+        return all(self._rows(connection).stamp(state.name) == state.stamp for state in states)
+
+    def _take_over_tables(
+        self, connection: Connection, state: ZoneState, members: Iterable[ZoneState]
     ) -> None:
-        self._backend.lock(connection, state.name)
-        rows = self._rows(connection)
-        if rows.stamp(state.name) != state.stamp:
-            return
-        if live:
-            rows.change_map(state.live.id, live)
-        if upcoming:
-            rows.update(state.id, next_key_map=rows.add_map(state.name, upcoming), rebuilt_to="")
-        table_set = rows.add_set(state.id, versions)
-        if runs:
-            rows.promote(state.id, table_set)
-        rows.update(state.id)
+        """Some of the zone's names may have their tables from another zone's rows."""
+        used, own = self._names.table_sets(connection, state.id), dict(state.digests)
+        for other in members:
+            for digest, table_set in other.digests.items():
+                if other is not state and table_set in used:
+                    if digest not in own:
+                        versions = other.sets[table_set].versions
+                        own[digest] = self._rows(connection).add_set(state.id, versions)
+                    self._names.change_table_set(connection, state.id, table_set, own[digest])
 
     def _rekey(self, state: ZoneState, connection: Connection) -> int | None:
         self._backend.lock(connection, state.name, _REBUILD)
@@ -176,9 +253,21 @@ class Rollout:
             rows.update(state.id, key_map=state.next.id, next_key_map=None, rebuilt_to=None)
 
 
-def _plan(state: ZoneState, tables: Sequence[TableVersion]) -> tuple[KeyMap | None, KeyMap | None]:
+def is_announced(states: Mapping[str, ZoneState], zones: Iterable[str], digest: str) -> bool:
+    return _are_linked(states) and all(digest in states[zone].digests for zone in zones)
+
+
+def _are_linked(states: Mapping[str, ZoneState]) -> bool:
+    return all(state.members == tuple(states) for state in states.values())
+
+
+def stored_versions(states: Iterable[ZoneState]) -> set[str]:
+    sets = (each.versions for state in states for each in state.sets.values())
+    return {version for versions in sets for version in versions.values()}
+
+
+def _plan(state: ZoneState, pairs: Collection[Pair]) -> tuple[KeyMap | None, KeyMap | None]:
     """The live map with more bridges, and a new map to build: each None if there is no need."""
-    pairs = {pair for table in tables for pair in mappings(table.table.ruleset)}
     gaps = state.live.keys.gaps(pairs)
     if not state.sets:
         # A zone that never had tables has no names, and so no keys to rebuild.

@@ -45,10 +45,10 @@ class Backend(Protocol):
     def lock(self, connection: Connection, scope: str, part: int | None = None) -> None:
         """Lock all of `scope`, or one part of it, until the transaction ends."""
 
-    def join_names(self, zone: FromClause) -> tuple[FromClause, ColumnElement[int], FromClause]:
-        """Outer-join the names that have the parameter `digests` in the map `map_id`.
+    def join_names(self) -> tuple[FromClause, FromClause]:
+        """Outer-join to each zone its names that have the parameter `digests` in its live map.
 
-        Returns the join, its column of digests, and its table of names.
+        Returns the join, and its table of names.
         """
 
     def numbers(self, values: Collection[int]) -> object:

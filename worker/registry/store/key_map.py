@@ -1,7 +1,8 @@
 """Collision keys as the store keeps them.
 
 The store holds the map itself, so no worker and no release can differ on a name's key. A zone's
-map only ever grows coarser: it makes equal the mappings of every table that the zone has had.
+map only ever grows coarser: it makes equal the mappings of every table that the zone, or another
+of its set, has had.
 """
 
 import hashlib

@@ -31,7 +31,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.dialects import postgresql
 
-from worker.registry.store.schema import keys, names
+from worker.registry.store.schema import keys, names, zones
 from worker.settings import SettingsError
 
 log = logging.getLogger(__name__)
@@ -169,17 +169,17 @@ class PostgreSQL:
         else:
             connection.execute(_LOCK_PART, whole | {"part": part ^ whole["scope"]})
 
-    def join_names(self, zone: FromClause) -> tuple[FromClause, ColumnElement[int], FromClause]:
+    def join_names(self) -> tuple[FromClause, FromClause]:
         # OFFSET 0 pins one look-up for each digest. With `= ANY` and statistics from before a
         # rebuild or an import, the planner reads all of the map's keys instead.
         fence = literal_column("0", Integer)
         listed = func.unnest(_array("digests")).table_valued("value").render_derived("listed")
-        wanted = (keys.c.key_map == bindparam("map_id")) & (keys.c.digest == listed.c.value)
-        key = select(keys).where(wanted).correlate(listed).offset(fence).lateral("key")
+        wanted = (keys.c.key_map == zones.c.key_map) & (keys.c.key_digest == listed.c.value)
+        key = select(keys).where(wanted).correlate(listed, zones).offset(fence).lateral("key")
         name = select(names).where(names.c.id == key.c.name).offset(fence).lateral("name")
         joined = listed.join(key, true()).join(name, true())
-        found = select(key.c.digest, name).select_from(joined).subquery("found")
-        return zone.outerjoin(found, true()), found.c.digest, found
+        found = select(name).select_from(joined).lateral("found")
+        return zones.outerjoin(found, true()), found
 
     def numbers(self, values: Collection[int]) -> object:
         # Several times as fast as the driver's adapter for lists.

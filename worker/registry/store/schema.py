@@ -36,7 +36,7 @@ zones = Table(
     metadata,
     Column("id", Integer, primary_key=True),
     Column("name", Text, nullable=False),
-    # Random, and new whenever the zone's maps or table sets change.
+    # Random, and new whenever the zone's maps, table sets or variant set change.
     Column("stamp", BigInteger, nullable=False),
     Column("key_map", Integer, nullable=False),
     Column("next_key_map", Integer),
@@ -44,6 +44,7 @@ zones = Table(
     Column("doubt", Text),  # why no request is answered, until an operator vouches for the zone
     Column("doubted_at", Double),  # writes up to this time may be lost
     Column("vouched_at", Double),  # no write before this time is missing
+    Column("variant_set", Text),  # JSON: the names of all zones of its set of variant TLDs
     UniqueConstraint("name", name="lgr_zones_name"),
     sqlite_autoincrement=True,
 )
@@ -59,7 +60,7 @@ key_maps = Table(
     sqlite_autoincrement=True,
 )
 
-# All the tables that a zone had at one time.
+# All the tables that counted in a zone at one time: its own, and those of its variant TLDs.
 table_sets = Table(
     "lgr_table_sets",
     metadata,
@@ -98,6 +99,7 @@ names = Table(
     Column("apart", Boolean),
     Column("review", Text),  # JSON
     Column("evidence", Text),  # JSON
+    Column("parent_zone", Text),
     UniqueConstraint("zone", "label", name="lgr_names_label"),
     Index("lgr_names_held", "zone", postgresql_where=_HELD, sqlite_where=_HELD),
     sqlite_autoincrement=True,
@@ -118,7 +120,7 @@ keys = Table(
     "lgr_keys",
     metadata,
     Column("key_map", Integer, primary_key=True),
-    Column("digest", BigInteger, primary_key=True),  # of the collision key
+    Column("key_digest", BigInteger, primary_key=True),  # of the collision key
     Column("name", BigInteger, primary_key=True),
     sqlite_with_rowid=False,
 )

@@ -24,7 +24,7 @@ from sqlalchemy import (
     select,
 )
 
-from worker.registry.store.schema import keys, names
+from worker.registry.store.schema import keys, names, zones
 from worker.registry.store.sqlite_file import SQLiteFile
 
 _GAP_SECONDS = 0.01
@@ -86,10 +86,9 @@ class SQLite:
     def lock(self, connection: Connection, scope: str, part: int | None = None) -> None:
         """BEGIN IMMEDIATE has locked everything."""
 
-    def join_names(self, zone: FromClause) -> tuple[FromClause, ColumnElement[int], FromClause]:
-        wanted = (keys.c.key_map == bindparam("map_id")) & self.is_among(keys.c.digest, "digests")
-        joined = zone.outerjoin(keys, wanted).outerjoin(names, names.c.id == keys.c.name)
-        return joined, keys.c.digest, names
+    def join_names(self) -> tuple[FromClause, FromClause]:
+        wanted = (keys.c.key_map == zones.c.key_map) & self.is_among(keys.c.key_digest, "digests")
+        return zones.outerjoin(keys, wanted).outerjoin(names, names.c.id == keys.c.name), names
 
     def numbers(self, values: Collection[int]) -> object:
         return json.dumps(list(values))

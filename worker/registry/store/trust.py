@@ -141,6 +141,8 @@ class Trust:
         change = zones.update().where(~answered, ~recorded)
         change = change.values(doubt=doubt.cause, doubted_at=doubt.at)
         with suppress(RequestError):
+            # A newer release's migration looks like a replacement, and is none.
+            self._database.check_format()
             self._database.write(lambda connection: connection.execute(change))
             with self._lock:
                 if self._unrecorded is doubt:

@@ -41,6 +41,8 @@ class ZoneState(Struct, frozen=True):
     sets: Mapping[int, TableSet]
     digests: Mapping[str, int]
     """The id of each set, by `set_digest`."""
+    members: tuple[str, ...]
+    """The zones of its set of variant TLDs, itself among them, sorted."""
 
     @property
     def maps(self) -> tuple[StoredMap, ...]:
@@ -73,7 +75,8 @@ class ZoneRows:
             # These were several statements, so the zone may have changed between them.
             if self.stamp(name) == row.stamp:
                 live, upcoming = maps[row.key_map], maps.get(row.next_key_map)
-                return ZoneState(row.id, name, row.stamp, live, upcoming, sets, digests)
+                members = tuple(json.loads(row.variant_set)) if row.variant_set else (name,)
+                return ZoneState(row.id, name, row.stamp, live, upcoming, sets, digests, members)
         return None
 
     def _maps(self, ids: list[int]) -> dict[int, StoredMap]:
@@ -103,6 +106,9 @@ class ZoneRows:
         """The new stamp tells every worker, on its next query, to read the zone again."""
         change = zones.update().where(zones.c.id == zone)
         self._connection.execute(change.values(stamp=secrets.randbits(63), **columns))
+
+    def link(self, zone: int, members: Collection[str]) -> None:
+        self.update(zone, variant_set=json.dumps(sorted(members)) if len(members) > 1 else None)
 
     def progress(self, zone: int) -> tuple[int | None, str | None]:
         """The map being built, and the label up to which it is complete."""

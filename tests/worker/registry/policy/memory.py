@@ -7,7 +7,7 @@ import msgspec
 
 import lgr_engine
 from lgr_client.messages.envelope import Error
-from tests.worker.registry.desk import Desk, zone_keys
+from tests.worker.registry.desk import Desk, all_zones
 from tests.worker.registry.tables import LATIN_TABLE
 from worker.catalog import TableVersion, Zone
 from worker.messages.codec import AnyRequest
@@ -35,28 +35,31 @@ def request(op, label, zone="example", **fields):
 
 
 class MemoryDesk(Desk):
-    """Every zone has the same tables, and a rule is shown the names of all of them."""
+    """All its zones are one set."""
 
-    def __init__(self, tables=None, store=None, enforce_validity=False, **zone):
+    def __init__(self, tables=None, store=None, enforce_validity=False, others=None, **zone):
         tables = tables or {"latin": LATIN_TABLE}
         self.names = {}
         self.today = date(2030, 1, 1)
         self._tables = {name: compiled(name, text) for name, text in tables.items()}
-        self._settings = msgspec.convert(zone_keys(tables, zone), ZoneSettings)
-        self._enforce_validity = enforce_validity
+        self._zones = {}
+        for name, keys in all_zones(tables, zone, others or {}).items():
+            settings = msgspec.convert(keys, ZoneSettings)
+            own, more = (
+                tuple(map(self._tables.get, ids))
+                for ids in (settings.tables, settings.collision_tables)
+            )
+            self._zones[name] = Zone(name, settings, own, more, enforce_validity)
         self._limits = StoreSettings(**store or {})
         self._ticks = count(1)
 
     def facts(self, label, zone="example"):
-        own, others = (
-            tuple(self._tables[name] for name in names)
-            for names in (self._settings.tables, self._settings.collision_tables)
-        )
-        versions = {each.id: each.version for each in own + others}
+        zone = self._zones[zone].among(self._zones.values())
+        versions = {each.id: each.version for each in zone.all_tables}
         sets = TableSets({1: versions}, {"only": 1}, current=1, in_force=(1,))
-        by_version = {each.version: each.table for each in own + others}
+        by_version = {each.version: each.table for each in zone.all_tables}
         return Facts(
-            zone=Zone(zone, self._settings, own, others, self._enforce_validity),
+            zone=zone,
             label=label,
             names=dict(self.names),
             covers=lambda _: True,
@@ -82,12 +85,14 @@ class MemoryDesk(Desk):
         refused = isinstance(verdict, Error)
         return as_json({"ok": not refused, "error" if refused else "package": verdict})
 
-    def check(self, *labels, zone="example", registrar=None, registrant=None):
+    def check(self, *labels, zone="example", table=None, registrar=None, registrant=None):
         results = []
-        for judgement in self.facts("", zone).zone.judge(labels):
+        for judgement in self.facts("", zone).zone.judge(labels, [table] if table else ()):
             if judgement.registrable:
                 facts = self.facts(judgement.u_label, zone)
-                answer = availability(facts, Holder.of(registrar, registrant))
+                answer = availability(
+                    facts, Holder.of(registrar, registrant), [t.id for t in judgement.tables]
+                )
                 results.append({"available": answer.available, "conflicts": answer.conflicts})
             else:
                 results.append({"available": False, "conflicts": []})

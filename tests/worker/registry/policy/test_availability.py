@@ -66,9 +66,9 @@ def test_a_name_is_the_same_in_any_spelling(desk):
 def test_conflicts_name_no_holder(desk):
     desk.do("register", "éï", **ALICE)
     reply = desk.check("éï", "eï", "éi", "free", "no good", **CAROL)
-    held = {"u_label": "éï", "a_label": "xn--9cam"}
+    held = {"u_label": "éï", "a_label": "xn--9cam", "zone": "example", "table": "latin"}
     assert [(result["available"], result["conflicts"]) for result in reply["results"]] == [
-        (False, [held | {"disposition": "exists"}]),
+        (False, [held | {"disposition": "exists", "table": None}]),
         (False, [held | {"disposition": "allocatable"}]),
         (False, [held | {"disposition": "blocked"}]),
         (True, []),

@@ -8,7 +8,7 @@ import pytest
 from msgspec import structs
 
 from tests.support.serving import LATIN, table_xml
-from tests.worker.registry.desk import ALICE, BOB, CAROL
+from tests.worker.registry.desk import ALICE, BOB, CAROL, LINKED
 from tests.worker.registry.policy.memory import request
 from worker.registry.policy import ops
 from worker.registry.policy.table_history import NotCompiledError, TableHistory
@@ -84,14 +84,8 @@ def test_the_day_is_one_of_the_facts(open_desk):
     assert desk.refusal("register", "shop") is None
 
 
-def test_names_of_another_zone_count_where_the_facts_have_them(desk):
-    desk.do("register", "café", zone="other", **ALICE)
-    assert desk.refusal("info", "café") == "not_found"
-    assert desk.refusal("register", "café", **BOB) == "blocked_variant"
-    assert desk.refusal("register", "cafe", **BOB) == "not_same_entity"
-
-
-def test_a_package_in_two_zones_moves_and_dies_as_a_whole(desk):
+def test_a_package_in_two_zones_moves_and_dies_as_a_whole(open_desk):
+    desk = open_desk(others=LINKED)
     desk.do("register", "café", zone="other", **ALICE)
     desk.do("register", "cafe", **ALICE)
     assert desk.refusal("transfer", "cafe", scope="name", **CAROL) == "conflict"

@@ -3,7 +3,7 @@
 import pytest
 from msgspec import structs
 
-from tests.worker.registry.desk import ALICE, BOB, CAROL
+from tests.worker.registry.desk import ALICE, BOB, CAROL, LINKED
 from worker.registry.policy import importing, syncing
 from worker.registry.policy.list_entry import Details, Entry
 from worker.registry.policy.names import Holder
@@ -80,7 +80,8 @@ def test_a_sync_splits_a_package_only_between_holders(desk, other, findings, num
     assert packages(desk) == number
 
 
-def test_a_list_says_nothing_of_the_names_in_another_zone(desk):
+def test_a_list_says_nothing_of_the_names_in_another_zone(open_desk):
+    desk = open_desk(others=LINKED)
     desk.do("register", "café", zone="other", **ALICE)
     desk.do("register", "cafe", **ALICE)
     assert sync(desk, "cafe", {"cafe": CAROL}) == ["split", "moved"]

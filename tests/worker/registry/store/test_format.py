@@ -99,7 +99,7 @@ def test_postgresql_reads_only_the_keys_asked_for_whatever_its_statistics(tmp_pa
 
             def cost(connection):
                 before = connection.exec_driver_sql(rows_read).scalar()
-                repository.names.find(connection, state, digests, repository.trust.memory)
+                repository.names.find(connection, [state], digests, repository.trust.memory)
                 return connection.exec_driver_sql(rows_read).scalar() - before
 
             for _ in range(15):

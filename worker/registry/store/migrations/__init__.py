@@ -7,7 +7,7 @@ from sqlalchemy import Connection, column, inspect, select, table
 
 from lgr_client.errors import RequestError
 
-FORMAT = "0003"
+FORMAT = "0004"
 """The newest revision in `versions`."""
 
 VERSION_TABLE = "lgr_format"

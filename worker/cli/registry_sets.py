@@ -1,0 +1,42 @@
+"""The `lgr registry` commands that change a set of variant TLDs."""
+
+import typer
+
+from worker.cli.options import JsonOption
+from worker.cli.output import EXIT_FINDINGS, CommandError, printable
+from worker.cli.registry_session import ConfigFile, ZoneOption, open_session, reporting
+from worker.registry.bulk.variant_sets import join_packages, report_collisions
+from worker.settings.zones import variant_sets
+
+
+def join(config: ConfigFile, zone: ZoneOption = None, as_json: JsonOption = False) -> None:
+    """Join the zones that `variant_of` links, and the packages that one holder has across them.
+
+    Names that still collide are kept, and reported.
+    """
+    with open_session(config, zone) as session:
+        target = session.zone(session.zone_of_set())
+        if not target.others:
+            raise CommandError(f"no `variant_of` links the zone {target.name} with another")
+        session.repository.views.get(target)
+        with reporting("joined", "collides", as_json=as_json) as report:
+            join_packages(session.repository, target, report)
+            report_collisions(session.repository, target, report)
+    if report.counts["collides"]:
+        raise typer.Exit(EXIT_FINDINGS)
+
+
+def separate(config: ConfigFile, zone: ZoneOption = None) -> None:
+    """Take a zone out of its set, so that the names of the others no longer count in it.
+
+    First take the link out of the configuration of every worker.
+    """
+    with open_session(config, zone, create=False) as session:
+        if zone is None:
+            raise CommandError("give --zone, the one that is to leave its set")
+        name = session.stored_zone_name()
+        if len(variant_sets(session.settings.zones).get(name, ())) > 1:
+            raise CommandError(f"a `variant_of` still links the zone {name}; take that out first")
+        others = session.repository.rollout.separate(name)
+    outcome = f"separated from {', '.join(others)}" if others else "it is in no set"
+    print(printable(f"{name}: {outcome}"))

@@ -1,0 +1,96 @@
+"""ICANN's files of test labels, one for each language tag."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Literal, TypeAlias
+
+import msgspec
+import yaml
+from msgspec import Meta, Struct, field
+
+from worker.label_files import LabelFileError
+
+_SUFFIXES = (".yaml", ".yml", ".json")
+_MOST_BYTES = 256 * 1024
+
+_Text: TypeAlias = Annotated[str, Meta(pattern=r"\A[^\x00-\x20.\x7f\ud800-\udfff]{1,255}\Z")]
+IcannPolicy: TypeAlias = Literal["allblockvar", "mayallocatevar"]
+
+
+class VariantLabel(Struct, frozen=True, kw_only=True):
+    label: _Text
+    tags: tuple[str, ...] = field(name="variantTLDAllocatability")
+    """Those of the tables under which the holder may have it."""
+
+
+class AllocatableLabel(VariantLabel, frozen=True, kw_only=True):
+    variants: tuple[VariantLabel, ...]
+
+
+class _Labels(Struct, frozen=True):
+    allocatable: Annotated[tuple[AllocatableLabel, ...], Meta(min_length=1)] = field(
+        name="allocatableLabels"
+    )
+    unallocatable: tuple[_Text, ...] = field(name="unallocatableLabels")
+
+
+class LabelSet(Struct, frozen=True):
+    tag: _Text
+    policies: tuple[IcannPolicy, ...] = field(name="permittedVariantPolicies")
+    labels: _Labels = field(name="testLabels")
+
+
+def read_label_sets(place: Path) -> dict[str, LabelSet]:
+    """Of a folder or of one file, by tag in lower case. Raises `LabelFileError`."""
+    found: dict[str, tuple[Path, LabelSet]] = {}
+    try:
+        for path in _files(place):
+            labels = _read(path)
+            first, _ = found.setdefault(labels.tag.lower(), (path, labels))
+            if first != path:
+                raise LabelFileError(f"{first.name} has the tag {labels.tag!r} too", str(path))
+    except OSError as error:
+        raise LabelFileError(error.strerror or str(error), str(error.filename or place)) from None
+    if not found:
+        raise LabelFileError(f"it holds no label files{_advice(place)}", str(place))
+    return {tag: labels for tag, (_, labels) in found.items()}
+
+
+def _files(place: Path) -> Iterator[Path]:
+    if not place.is_dir():
+        yield place
+        return
+    for path in sorted(place.iterdir()):
+        if path.suffix.lower() in _SUFFIXES and not path.name.startswith("."):
+            yield path
+
+
+def _read(path: Path) -> LabelSet:
+    with path.open("rb") as file:
+        data = file.read(_MOST_BYTES + 1)
+    if len(data) > _MOST_BYTES:
+        raise LabelFileError(f"it is larger than {_MOST_BYTES:,} bytes", str(path))
+    try:
+        for event in yaml.parse(data, yaml.BaseLoader):
+            # A few aliases can stand for millions of labels.
+            if isinstance(event, yaml.AliasEvent):
+                line = event.start_mark.line + 1 if event.start_mark else None
+                raise LabelFileError("write this alias out", str(path), line)
+        # This loader keeps all as text: the tag `no` is Norwegian, and `010` is a label.
+        return msgspec.convert(yaml.load(data, yaml.BaseLoader), LabelSet)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else None
+        raise LabelFileError(error.problem or "it is not YAML", str(path), line) from None
+    except yaml.YAMLError as error:
+        raise LabelFileError(str(error).partition("\n")[0], str(path)) from None
+    except RecursionError:
+        raise LabelFileError("it is nested too deeply", str(path)) from None
+    except msgspec.ValidationError as error:
+        cause = f"it is not one of ICANN's label files: {error}{_advice(path.parent)}"
+        raise LabelFileError(cause, str(path)) from None
+
+
+def _advice(folder: Path) -> str:
+    inner = [each.name for each in sorted(folder.iterdir()) if each.is_dir()]
+    with_labels = [name for name in inner if any((folder / name).glob("*.yaml"))]
+    return f"; try its folder {' or '.join(with_labels[:5])}" if with_labels else ""
