@@ -19,6 +19,10 @@ config:
   #   example:
   #     tables: [de, und-Latn]
   #     variant_policy: same-registrant
+  #     table_policies: {und-Latn: blocked}
+  #   beispiel:
+  #     variant_of: example
+  #     tables: [de]
   broker:
     queue: lgr.requests
     # The pods' grace periods follow from these two, and from `shutdown_seconds` below.

@@ -1,6 +1,7 @@
 {{/* Combinations of values that cannot work. The schema checks each value by itself. */}}
 {{- define "lgr.check" -}}
 {{- include "lgr.checkStore" .Values -}}
+{{- include "lgr.checkZones" .Values.config.zones -}}
 {{- include "lgr.checkScaling" .Values -}}
 {{- include "lgr.checkTables" .Values.tables -}}
 {{- include "lgr.checkBrokerTls" .Values.broker.tls -}}
@@ -25,6 +26,20 @@
 {{- end -}}
 {{- if and (eq .store.type "none") .config.zones -}}
   {{- fail "config.zones need a store: set store.type to sqlite or postgresql" -}}
+{{- end -}}
+{{- end }}
+
+{{- define "lgr.checkZones" -}}
+{{- $zones := . -}}
+{{- range $name, $zone := $zones -}}
+  {{- if and $zone.variant_of (or (eq $zone.variant_of $name) (not (hasKey $zones $zone.variant_of))) -}}
+    {{- fail (printf "config.zones.%s.variant_of must be another key of config.zones, spelt the same" $name) -}}
+  {{- end -}}
+  {{- range $table, $_ := $zone.table_policies -}}
+    {{- if not (has $table $zone.tables) -}}
+      {{- fail (printf "config.zones.%s.table_policies names %s, which its tables lack" $name $table) -}}
+    {{- end -}}
+  {{- end -}}
 {{- end -}}
 {{- end }}
 

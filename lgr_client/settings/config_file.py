@@ -90,8 +90,11 @@ def _explain(name: str, section: type[Section], message: str) -> str:
         return f"[{name}]: {cause}"
     key = re.split(r"\W", place)[0]
     kind = keys.key_types(section)[key]
+    subject = "must"
+    if isinstance(kind, msgspec.inspect.DictType) and "[" in place:
+        kind, subject = kind.value_type, "each value must"
     if isinstance(kind, msgspec.inspect.LiteralType):
-        cause = f"must be one of {', '.join(map(str, kind.values))}"
+        cause = f"{subject} be one of {', '.join(map(str, kind.values))}"
     return f"[{name}] {key} (or LGR_{re.sub(r'[.-]', '_', name).upper()}_{key.upper()}): {cause}"
 
 

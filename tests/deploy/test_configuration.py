@@ -66,6 +66,12 @@ def test_numbers_and_awkward_text_survive(pod):
     zones = {
         "co.example": {"tables": ["no", 'a"b\\c'], "idn_only": True},
         "рф": {"tables": ["root/<Cyrl>"], "variant_policy": "same-registrar"},
+        "beispiel": {
+            "tables": ["no", "root/de.CH"],
+            "variant_of": "рф",
+            "table_policies": {"root/de.CH": "same-registrant"},
+            "table_choice": "required",
+        },
     }
     config = {
         "zones": zones,

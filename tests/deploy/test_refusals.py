@@ -60,6 +60,11 @@ def value(path, setting):
         ({}, "config.limits.max_labels", 0, "/config/limits/max_labels"),
         ({}, "config.zones.example.idn_only", True, "missing property 'tables'"),
         (ZONES, "config.zones.example.variant_policy", "anyone", "variant_policy"),
+        (ZONES, "config.zones.example.variant_of", "exampel", "another key of config.zones"),
+        (ZONES, "config.zones.example.variant_of", "example", "another key of config.zones"),
+        (ZONES, "config.zones.example.table_policies", {"xx": "blocked"}, "names xx, which"),
+        (ZONES, "config.zones.example.table_policies", {"de": "anyone"}, "table_policies"),
+        (ZONES, "config.zones.example.table_choice", "last", "table_choice"),
         # YAML reads the Norwegian table's id, unquoted, as false.
         (ZONES, "config.zones.example.tables", [False], "want string"),
         ({}, "config.broker.url", "amqp://user:password@broker.example", "'url' not allowed"),

@@ -8,7 +8,7 @@ from msgspec import Struct
 from worker.catalog import TableVersion, Zone
 from worker.registry.policy.spelling import a_label
 from worker.rehearsal.label_sets import AllocatableLabel, LabelSet
-from worker.settings.zones import VariantPolicy, ascii_name, decoded_label, holder_policy
+from worker.settings.zones import VariantPolicy, decoded_label, holder_policy
 
 Who: TypeAlias = Literal["the holder", "another registrant", "another registrar"]
 
@@ -140,11 +140,8 @@ def _attempts(
         yield Create(label, under.zone, under, True, REJECTS_REGISTRAR)
 
 
-def listed_twice(labels: LabelSet) -> Iterator[tuple[str, str]]:
-    """Each name that is also another's variant, with that other. One registry cannot pass both."""
+def listed_twice(labels: LabelSet) -> list[str]:
+    """The names that are also another's variants. In one run, no registry can pass with both."""
     names = labels.labels.allocatable
-    firsts = {ascii_name(each.label) for each in names}
-    for each in names:
-        for variant in each.variants:
-            if ascii_name(variant.label) in firsts:
-                yield variant.label, each.label
+    variants = {a_label(variant.label).lower() for each in names for variant in each.variants}
+    return [each.label for each in names if a_label(each.label).lower() in variants]

@@ -11,6 +11,7 @@ from worker.rehearsal.scratch_registry import Outcome
 _FULL_VARIANT_SET = (
     "ICANN's full-variant-set form of it belongs in `collision_tables`, not `tables`"
 )
+_OR_LISTS = ", or else the label's `variantTLDAllocatability`, which ICANN may have got wrong"
 
 
 class Finding(Struct, frozen=True, kw_only=True, omit_defaults=True):
@@ -56,6 +57,8 @@ def _cause(create: Create, first: Create | None, outcome: Outcome) -> tuple[str,
     if create.code == ACCEPTS_ASCII or under is None:
         return "the zone takes plain ASCII labels", f"[zones.{create.zone}] idn_only"
     table = f"the table {under.table}"
+    if first and first.under and first.under.labels is not under.labels:
+        table += _OR_LISTS
     if result is None:
         return outcome.reason, f"the validity dates of {table}"
     if result.reasons or not (result.available or result.conflicts):
@@ -95,4 +98,4 @@ def _among_conflicts(
     reason = f"the table {under.table} accepts it"
     if not is_same_label:
         reason = f"the table {first_under.table} makes it allocatable, and {reason}"
-    return reason, f"the table {tables}, or else `variantTLDAllocatability` in ICANN's labels"
+    return reason, f"the table {tables}{_OR_LISTS}"

@@ -12,6 +12,7 @@ from worker.label_files import LabelFileError
 
 _SUFFIXES = (".yaml", ".yml", ".json")
 _MOST_BYTES = 256 * 1024
+_DEEPEST = 16
 
 _Text: TypeAlias = Annotated[str, Meta(pattern=r"\A[^\x00-\x20.\x7f\ud800-\udfff]{1,255}\Z")]
 IcannPolicy: TypeAlias = Literal["allblockvar", "mayallocatevar"]
@@ -71,11 +72,7 @@ def _read(path: Path) -> LabelSet:
     if len(data) > _MOST_BYTES:
         raise LabelFileError(f"it is larger than {_MOST_BYTES:,} bytes", str(path))
     try:
-        for event in yaml.parse(data, yaml.BaseLoader):
-            # A few aliases can stand for millions of labels.
-            if isinstance(event, yaml.AliasEvent):
-                line = event.start_mark.line + 1 if event.start_mark else None
-                raise LabelFileError("write this alias out", str(path), line)
+        _require_plain(data, path)
         # This loader keeps all as text: the tag `no` is Norwegian, and `010` is a label.
         return msgspec.convert(yaml.load(data, yaml.BaseLoader), LabelSet)
     except yaml.MarkedYAMLError as error:
@@ -83,11 +80,22 @@ def _read(path: Path) -> LabelSet:
         raise LabelFileError(error.problem or "it is not YAML", str(path), line) from None
     except yaml.YAMLError as error:
         raise LabelFileError(str(error).partition("\n")[0], str(path)) from None
-    except RecursionError:
-        raise LabelFileError("it is nested too deeply", str(path)) from None
     except msgspec.ValidationError as error:
         cause = f"it is not one of ICANN's label files: {error}{_advice(path.parent)}"
         raise LabelFileError(cause, str(path)) from None
+
+
+def _require_plain(data: bytes, path: Path) -> None:
+    """A few aliases can stand for millions of labels, and deep nesting takes minutes to read."""
+    depth = 0
+    for event in yaml.parse(data, yaml.BaseLoader):
+        depth += isinstance(event, yaml.CollectionStartEvent)
+        depth -= isinstance(event, yaml.CollectionEndEvent)
+        line = event.start_mark.line + 1 if event.start_mark else None
+        if isinstance(event, yaml.AliasEvent):
+            raise LabelFileError("write this alias out", str(path), line)
+        if depth > _DEEPEST:
+            raise LabelFileError("it is nested too deeply", str(path), line)
 
 
 def _advice(folder: Path) -> str:

@@ -92,6 +92,6 @@ def _of_table(own: ZoneTable) -> Iterator[Finding]:
         reason = f"the policy is {own.policy}, and ICANN permits only {permitted}"
         look_at = own.policy_setting
         yield Finding(kind="policy", zone=own.zone, table=own.table, reason=reason, look_at=look_at)
-    for label, other in cases.listed_twice(own.labels):
-        reason = f"{label} is listed as a name and as a variant of {other}, and is tried as each"
+    if twice := cases.listed_twice(own.labels):
+        reason = f"listed as a name and as another's variant, and tried as each: {', '.join(twice)}"
         yield Finding(kind="labels", zone=own.zone, table=own.table, reason=reason)

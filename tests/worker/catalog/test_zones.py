@@ -4,7 +4,7 @@ import pytest
 
 from lgr_client.errors import RequestError
 from lgr_engine.model import Metadata
-from tests.support.serving import LATIN, table_xml
+from tests.support.serving import LATIN, table_xml, write_tables
 from worker.catalog.versions import validity
 
 LOOK_ALIKES = [("о", "o", "blocked"), ("o", "о", "blocked"), ("o", "o", "invalid")]
@@ -111,3 +111,48 @@ def test_a_zone_answers_to_every_spelling_of_its_name(open_catalog):
     with pytest.raises(RequestError) as caught:
         snapshot.zone("я" * 100_000)
     assert (caught.value.code, len(caught.value.message) < 200) == ("unknown_zone", True)
+
+
+HEBREW = "שלום"
+
+
+@pytest.mark.parametrize(
+    ("zone", "label", "position"),
+    [
+        ("xn--4dbrk0ce", "1ü", 0),
+        ("xn--4dbrk0ce", "123", 0),
+        ("co.مصر", "1a", 0),
+        ("xn--4dbrk0ce", "a\u02b9", 1),
+        ("1a.example", HEBREW, None),
+    ],
+)
+def test_the_bidi_rule_holds_for_the_whole_name(open_catalog, zone, label, position):
+    zones = "".join(f'[zones."{name}"]\ntables = ["wide"]\n' for name in (zone, "рф"))
+    snapshot = open_catalog({"wide.xml": table_xml(LATIN + "ü\u02b9" + HEBREW)}, zones).snapshot
+    for table_ids in ((), ["wide"]):
+        refused, fine = snapshot.zone(zone).judge([label, "ü1"], table_ids)
+        assert [(r.code, r.position) for r in refused.reasons] == [("bidi_rule", position)]
+        assert (refused.registrable, fine.registrable) == (False, True)
+    assert snapshot.zone("рф").judge([label])[0].registrable
+
+
+def test_a_zone_is_renewed_with_any_table_of_its_set(open_catalog, tmp_path):
+    zones = (
+        '[zones.a]\ntables = ["de"]\n[zones."рф"]\ntables = ["ru"]\n[zones.c]\ntables = ["fr"]\n'
+    )
+    catalog = open_catalog(FILES, zones.replace("[zones.c]", 'variant_of = "A."\n[zones.c]'))
+    before = catalog.snapshot.zones
+    assert [list(zone.members) for zone in before.values()] == [
+        ["a", "xn--p1ai"],
+        ["xn--p1ai", "a"],
+        ["c"],
+    ]
+    catalog.reload()
+    assert catalog.snapshot.zones == before
+    write_tables(tmp_path, {"ru.xml": table_xml("ж")})
+    catalog.reload()
+    assert [catalog.snapshot.zones[name] is zone for name, zone in before.items()] == [
+        False,
+        False,
+        True,
+    ]

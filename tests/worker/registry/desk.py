@@ -21,8 +21,10 @@ LINKED = {"other": {"variant_of": "example"}}
 
 
 def zone_keys(tables, given):
+    """`own` stands for the key `tables`."""
     own = [name for name in tables if name not in given.get("collision_tables", ())]
-    return {"tables": own, "variant_policy": "same-registrant"} | given
+    keys = {"tables": given.get("own", own), "variant_policy": "same-registrant"} | given
+    return {key: value for key, value in keys.items() if key != "own"}
 
 
 def all_zones(tables, zone, others):

@@ -3,3 +3,4 @@
 from tests.worker.registry.policy.test_availability import *  # noqa: F403
 from tests.worker.registry.policy.test_holds import *  # noqa: F403
 from tests.worker.registry.policy.test_packages import *  # noqa: F403
+from tests.worker.registry.policy.test_variant_sets import *  # noqa: F403

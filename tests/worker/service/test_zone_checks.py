@@ -48,3 +48,14 @@ def test_each_label_may_have_a_zone_of_its_own(tmp_path):
             ({"zones": [*zones[1:], "absent"]}, "unknown_zone"),
         ]:
             assert ask(service, "check", labels=labels, **fields)["error"]["code"] == code
+
+
+def test_a_right_to_left_zone_lists_no_variant_that_breaks_the_bidi_rule(tmp_path):
+    files = {"t.xml": table_xml(LATIN, [("l", "1", "allocatable")])}
+    zones = '[zones."مصر"]\ntables = ["t"]\n[zones.b]\ntables = ["t"]\nvariant_of = "مصر"\n'
+    with serving(tmp_path, files, zones + 'table_choice = "all"') as service:
+        for zone, listed in (("مصر", ["l1"]), ("b", ["11", "1l", "l1"])):
+            (result,) = ask(service, "variants", zone=zone, labels=["ll"])["results"]
+            assert [variant["u_label"] for variant in result["variants"]] == listed
+        shown = [(z["variant_tlds"], z["table_choice"]) for z in ask(service, "tables")["zones"]]
+        assert shown == [(["b"], "first"), (["xn--wgbh1c"], "all")]

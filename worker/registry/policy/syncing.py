@@ -91,7 +91,7 @@ def _follow_list(
             package = package.split_off(name, new_package)
             package.align_holders()
             yield "split", "its package has another holder, so it is a package of its own now"
-    if holder != name.holder:
+    if moves := holder != name.holder:
         if (
             name.registrar is None
             and name.awaits_registrar
@@ -101,7 +101,7 @@ def _follow_list(
         else:
             package.move([names[name.id]], holder.registrar or "", holder.registrant or "")
         yield "moved", f"to {holder}"
-    if names[name.id].evidence != name.evidence or holder != name.holder:
+    if names[name.id].evidence != name.evidence or moves:
         stated = (each for each in evidence.IDENTITIES if getattr(entry.holder, each))
         _date_changes(names, name, listed, stated)
     if (name := names[name.id]).is_in_transfer:
@@ -111,8 +111,8 @@ def _follow_list(
         else:
             yield "unsettled", "its transfer may be pending, or the list does not name its holder"
     # The list of another zone may have shown this move first, and so split the package.
-    if holder != name.holder and (moved := joining.join_across_zones(names, names[name.id])):
-        yield joining.joined(names.facts, moved)
+    if moves and (taken := joining.join_across_zones(names, names[name.id])):
+        yield joining.joined(names.facts, taken)
 
 
 def _has_lapsed(name: Name, entry: Entry, listed: RegistryList) -> bool:

@@ -5,12 +5,13 @@ from contextlib import closing
 from pathlib import Path
 
 import psycopg
+import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
 from tests.support.serving import eventually
-from tests.worker.registry.desk import ALICE, BOB, Desks, fill, query, repository_of
+from tests.worker.registry.desk import ALICE, BOB, LINKED, Desks, fill, query, repository_of
 from tests.worker.registry.tables import latin
 from worker.registry.store import migrations, schema
 
@@ -57,6 +58,34 @@ def test_a_store_of_the_first_format(open_desk, lgr):
     assert desk.do("register", "thé", **BOB)["active"] == ["thé", "the"]
     assert desk.do("register", "new", **BOB)["active"] == ["new"]
     assert differences(desk) == []
+
+
+def test_a_store_of_the_first_format_joins_a_set(open_desk):
+    load_dump(open_desk.url)
+    desk = open_desk({"latin": latin(base=())}, others=LINKED)
+    results = desk.check("öéï", "öeï", "cafe", "free", zone="other", **BOB)["results"]
+    assert [result["input"] for result in results if result["available"]] == ["free"]
+    replayed = desk.do("register", "öéï", id="first", **ALICE)
+    assert [name["zone"] for name in replayed["names"]] == ["example"] * 2
+    assert len(desk.do("register", "öeï", zone="other", **ALICE)["names"]) > 2
+
+
+def test_the_next_query_of_an_earlier_release_fails_once_the_store_knows_sets(open_desk):
+    load_dump(open_desk.url)
+    lookup = "SELECT name FROM lgr_keys WHERE digest = 1"
+    run_script(open_desk.url, lookup)
+    open_desk().check("any")
+    with pytest.raises((sqlite3.Error, psycopg.Error), match="digest"):
+        run_script(open_desk.url, lookup)
+
+
+def test_a_migration_under_a_running_worker_is_not_taken_for_a_restore(open_desk):
+    desk = open_desk()
+    desk.do("register", "café")
+    run_script(open_desk.url, "UPDATE lgr_format SET version_num = '9999'")
+    desk.check("cafe")
+    run_script(open_desk.url, f"UPDATE lgr_format SET version_num = '{migrations.FORMAT}'")
+    assert query(desk, "SELECT doubt FROM lgr_zones") == [(None,)]
 
 
 def test_the_migrations_make_the_schema(desk, lgr):
