@@ -47,7 +47,7 @@ def configure(folder, url, tables=None, store=None, others=None, **zone):
     write_tables(folder, {f"{name}.xml": text for name, text in tables.items()})
     store = {"url": url, "timeout_seconds": 60, "upkeep_seconds": 0.1} | (store or {})
     zones = all_zones(tables, zone, others or {}).items()
-    sections = [toml_section(f'zones."{name}"', keys) for name, keys in zones]
+    sections = [toml_section(f"zones.{name}", keys) for name, keys in zones]
     return write_config(folder, "".join(sections) + toml_section("store", store))
 
 

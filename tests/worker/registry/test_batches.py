@@ -20,7 +20,7 @@ def test_they_end_as_if_they_had_come_one_by_one(open_desk, tmp_path):
     with repository_of(together) as (repository, zone):
         for _ in range(12):
             rows = stored(repository)
-            steps = [random_request(chance, rows) for _ in range(25)]
+            steps = [random_request(chance, rows, ["example"]) for _ in range(25)]
 
             def work(batch, _, steps=steps):
                 return [

@@ -6,6 +6,7 @@ from itertools import pairwise
 import pytest
 
 from tests.support import SHARED
+from tests.support.docs import blocks
 from tests.support.serving import write_config
 from tests.worker.registry.desk import toml_section
 from worker.rehearsal import cases
@@ -13,6 +14,7 @@ from worker.rehearsal.label_sets import read_label_sets
 
 REFERENCE, FULL = "second-level-reference", "full-variant-set"
 LABELS = SHARED / "rst-labels" / REFERENCE
+PAGE = "docs/rehearsal.md"
 
 
 @pytest.fixture
@@ -72,3 +74,15 @@ def test_the_full_variant_set_belongs_in_collision_tables(play, tag, label, code
     assert (label, code) in {(each["u_label"], each["code"]) for each in done.found}
     assert all("collision_tables" in each["look_at"] for each in done.found)
     assert play({"a": zone(tag, collision_tables=[f"{FULL}/{tag}"])}).code == 0
+
+
+def test_the_examples_in_the_manual(shared, tmp_path, monkeypatch, rehearse):
+    (command,), (finding,), (text,) = (blocks(PAGE, kind) for kind in ("sh", "text", "toml"))
+    _, _, labels, _, config = command.split()
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / labels).symlink_to(LABELS)
+    (tmp_path / "tables").symlink_to(shared / "tables")
+    (tmp_path / config).write_text(text)
+    assert rehearse(labels, config).code == 0
+    (tmp_path / config).write_text(text.replace(REFERENCE, FULL))
+    assert finding in rehearse(labels, config, as_json=False).out

@@ -118,6 +118,7 @@ def _claim(facts: Facts, colliding: Sequence[Name]) -> _Claim | None:
 
     Activated names have no say: their package's variants are those of its registered names. Of
     one label in several zones, the first has the say, so that the later ones change nothing.
+    None blocks a label that the package has in another zone.
     """
     if deleted := next((name for name in colliding if name.id == facts.id), None):
         return _Claim(deleted, inherent=True)
@@ -130,19 +131,14 @@ def _claim(facts: Facts, colliding: Sequence[Name]) -> _Claim | None:
         if name.label == facts.label:
             claims.append(_Claim(name, inherent=False))
             continue
-        disposition, has_say = (
-            facts.tables.disposition(name, facts.label),
-            firsts[name.label] is name,
-        )
+        disposition = facts.tables.disposition(name, facts.label)
         if disposition == "activated" and name.zone == facts.zone.name:
             claims.append(_Claim(name, inherent=True))
-        elif has_say and disposition in REGISTRABLE:
+        elif firsts[name.label] is not name:
+            continue
+        elif disposition in REGISTRABLE:
             claims.append(_Claim(name, inherent=False))
-        elif (
-            has_say
-            and facts.label not in firsts
-            and (name.exists or not _could_follow(facts, name))
-        ):
+        elif facts.label not in firsts and (name.exists or not _could_follow(facts, name)):
             return None
     # Of equals the oldest: a label that came as a variant is one in every zone.
     return max(claims, key=lambda claim: claim.inherent, default=None)
