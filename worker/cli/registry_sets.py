@@ -5,6 +5,7 @@ import typer
 from worker.cli.options import JsonOption
 from worker.cli.output import EXIT_FINDINGS, CommandError, printable
 from worker.cli.registry_session import ConfigFile, ZoneOption, open_session, reporting
+from worker.registry.bulk.rekeying import finish_rebuild
 from worker.registry.bulk.variant_sets import join_packages, report_collisions
 from worker.settings.zones import variant_sets
 
@@ -18,8 +19,8 @@ def join(config: ConfigFile, zone: ZoneOption = None, as_json: JsonOption = Fals
         target = session.zone(session.zone_of_set())
         if not target.others:
             raise CommandError(f"no `variant_of` links the zone {target.name} with another")
-        session.repository.views.get(target)
         with reporting("joined", "collides", as_json=as_json) as report:
+            finish_rebuild(session.repository, target, report)
             join_packages(session.repository, target, report)
             report_collisions(session.repository, target, report)
     if report.counts["collides"]:

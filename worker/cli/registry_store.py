@@ -10,6 +10,7 @@ from sqlalchemy import Connection
 from worker.cli.options import JsonOption
 from worker.cli.output import print_json, printable, tell
 from worker.cli.registry_session import ConfigFile, ZoneOption, open_session, reporting
+from worker.registry.bulk.rekeying import finish_rebuild
 from worker.registry.repository import Repository
 from worker.registry.store.migrations import FORMAT
 from worker.settings.zones import zone_key
@@ -66,14 +67,8 @@ def rekey(config: ConfigFile, zone: ZoneOption = None) -> None:
     Workers do this by themselves. Run it with the new tables to have it done before a roll-out.
     """
     with open_session(config, zone) as session, reporting("rekeyed") as report:
-        repository = session.repository
         for target in map(session.zone, session.zone_names()):
-            while state := repository.views.refresh(target).rebuilding:
-                done = repository.rollout.rebuild(state)
-                report.counts["rekeyed"] += done
-                report.advance(done, "rekeyed")
-            while repository.rollout.sweep(target.name):
-                pass
+            finish_rebuild(session.repository, target, report)
 
 
 def migrate(

@@ -113,7 +113,7 @@ class Rollout:
             plans = [(state, *_plan(state, pairs)) for state in states.values()]
             if self._database.write(partial(self._adopt, plans, zones, versions, runs)) and links:
                 log.warning(
-                    "the zones %s are now one set; if they held names, run `lgr registry join`",
+                    "the zones %s are now one set; `lgr registry join` lists what collides in it",
                     ", ".join(states),
                 )
             states = self.load_set(zones, states)

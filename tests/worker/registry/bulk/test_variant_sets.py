@@ -140,6 +140,7 @@ def test_a_join_keeps_what_collides_and_unites_what_one_holder_has(before_join, 
     done = lgr(before_join, "join", "--json")
     assert (done.code, findings(done)[:3]) == (1, LASTING)
     assert [note[0] for note in findings(done)[3:]] == ["joined"]
+    assert "rebuilt" not in lgr(before_join, "status").out
     assert len(names(before_join, "café")) == 4
     assert before_join.do("info", "shop", **OTHER)["registrant"] == "carol"
     assert findings(lgr(before_join, "join", "--json")) == LASTING
