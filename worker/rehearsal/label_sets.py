@@ -1,5 +1,6 @@
 """ICANN's files of test labels, one for each language tag."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Literal, TypeAlias
@@ -8,18 +9,19 @@ import msgspec
 import yaml
 from msgspec import Meta, Struct, field
 
+from lgr_client.messages.envelope import quoted
 from worker.label_files import LabelFileError
 
 _SUFFIXES = (".yaml", ".yml", ".json")
 _MOST_BYTES = 256 * 1024
 _DEEPEST = 16
 
-_Text: TypeAlias = Annotated[str, Meta(pattern=r"\A[^\x00-\x20.\x7f\ud800-\udfff]{1,255}\Z")]
+_LABEL = re.compile(r"[^\x00-\x20.\x7f\ud800-\udfff]{1,255}")
 IcannPolicy: TypeAlias = Literal["allblockvar", "mayallocatevar"]
 
 
 class VariantLabel(Struct, frozen=True, kw_only=True):
-    label: _Text
+    label: str
     tags: tuple[str, ...] = field(name="variantTLDAllocatability")
     """Those of the tables under which the holder may have it."""
 
@@ -32,11 +34,17 @@ class _Labels(Struct, frozen=True):
     allocatable: Annotated[tuple[AllocatableLabel, ...], Meta(min_length=1)] = field(
         name="allocatableLabels"
     )
-    unallocatable: tuple[_Text, ...] = field(name="unallocatableLabels")
+    unallocatable: tuple[str, ...] = field(name="unallocatableLabels")
+
+    def __post_init__(self) -> None:
+        listed = (each for first in self.allocatable for each in (first, *first.variants))
+        for label in (*(each.label for each in listed), *self.unallocatable):
+            if not _LABEL.fullmatch(label):
+                raise ValueError(f"{quoted(label)} is not one label, as an EPP command can carry")
 
 
 class LabelSet(Struct, frozen=True):
-    tag: _Text
+    tag: str
     policies: tuple[IcannPolicy, ...] = field(name="permittedVariantPolicies")
     labels: _Labels = field(name="testLabels")
 

@@ -1,6 +1,5 @@
 """Whatever the ops and changes of tables, holders stay apart and packages whole, across a set."""
 
-import os
 import random
 from collections import Counter, defaultdict
 from functools import cache
@@ -28,7 +27,6 @@ OPS += ["release", "activate", "deactivate", "delete", "info"]
 PARTS = [{"registrar": "two"}, *({"registrant": name} for name in ("alice", "bob", "carol"))]
 HOLD_SHARE = {None: 0.15, "name": 0.8, "package": 0.15}
 STEPS = 1500
-SEED = os.environ.get("HISTORY_SEED", "")
 SECOND = 2
 """The table that the other zone of a set has beside the one that changes."""
 NAMES = """
@@ -137,7 +135,7 @@ def test_packages_stay_whole_and_apart(open_desk, policy, other_policy, identity
     others, tables = {"other": other} if other_policy else {}, {"latin": TABLES[0]}
     tables["second"] = TABLES[SECOND]
     desk = open_desk(tables, own=["latin"], variant_policy=policy, others=others)
-    model, chance = Model(identity, [SECOND] if others else []), random.Random(policy + SEED)
+    model, chance = Model(identity, [SECOND] if others else []), random.Random(policy)
     done, spanning = Counter(), set()
     with repository_of(desk) as (repository, _):
         for _ in range(STEPS):

@@ -172,8 +172,8 @@ def test_a_zone_that_cannot_answer_is_an_error_and_no_pass(play):
     [
         (LABELS.replace("variants: []", "variants: [", 1), "no.yaml:9: "),
         (LABELS.replace("testLabels", "labels"), "`testLabels`"),
-        (LABELS.replace("[bär, -å]", '["a.b"]'), "unallocatableLabels[0]"),
-        (LABELS.replace("[bär, -å]", '["\\0"]'), "unallocatableLabels[0]"),
+        (LABELS.replace("[bär, -å]", '["a.b"]'), "'a.b' is not one label"),
+        (LABELS.replace("[bär, -å]", '["\\0"]'), "is not one label"),
         (LABELS.replace("[bär, -å]", "[&x a, *x]"), "no.yaml:17: write this alias out"),
         (LABELS + "#" * 300_000, "larger than"),
         ("[" * 100_000, "nested too deeply"),

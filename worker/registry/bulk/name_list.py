@@ -64,9 +64,6 @@ class NameList:
         shown = text[:LONGEST_NAME]
         if record.is_footer:
             return [Note("unreadable", shown, _FOOTER, line)]
-        if self._in_full and split_name(text)[1] is None:
-            cause = f"{quoted(text)} has no zone; give --zone"
-            raise LabelFileError(cause, self.file.name, line)
         for zone in self._zone.members:
             if (written := label_in(zone, text)) is not None:
                 break
@@ -78,6 +75,8 @@ class NameList:
         label = _label(written)
         if label is None or (not fields[OWN_COLUMN] and _NO_HOST_NAME.search(written)):
             return [Note("unreadable", shown, "no zone can hold such a label", line)]
+        if self._in_full and written == text:
+            raise LabelFileError(f"{quoted(text)} has no zone; give --zone", self.file.name, line)
         try:
             entry = self._entry(line, zone, label, fields)
         except (RequestError, ValueError, msgspec.DecodeError, RecursionError) as error:

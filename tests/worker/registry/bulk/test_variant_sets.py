@@ -41,7 +41,8 @@ def test_without_a_zone_an_import_needs_full_names(open_desk, lgr, write):
     done = lgr(desk, "import", write("names", "café.other\nbare\n"))
     assert (done.code, "names:2: 'bare' has no zone" in done.err) == (2, True)
     assert desk.available("cafe")
-    assert lgr(desk, "import", write("names", "café.other\nthé.example\n")).out == ""
+    done = lgr(desk, "import", write("names", "café.other\nthé.example\n```\n"))
+    assert (done.code, done.out.startswith("line 3: unreadable")) == (1, True)
     assert desk.do("info", "thé")["tables"][0]["id"] == "latin"
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.serving import eventually
+from tests.support.serving import LATIN, eventually, table_xml
 from tests.worker.registry.desk import ALICE, BOB, CAROL, LINKED, fill, query, repository_of
 from tests.worker.registry.tables import LATIN_TABLE, both_ways, latin
 
@@ -102,6 +102,23 @@ def test_a_table_that_leaves_another_zone_frees_nothing(open_pair, open_desk):
     later.check("any")
     query(later, "UPDATE lgr_table_sets SET seen_at = 0")
     assert not open_desk(others=LINKED).available("fur", **BOB)
+
+
+def test_a_package_that_only_one_zones_keys_lead_to_is_left_alone(open_desk):
+    # No key makes ab and ba equal but one that drops a letter. The bridges of `other` drop none.
+    tables = {"latin": table_xml([*LATIN, "ab", "ba"], both_ways("ab", "ba", "blocked"))}
+    tables["plain"], plain = table_xml(LATIN), {"tables": ["plain"]}
+    apart = open_desk(tables, others={"other": plain})
+    for zone in ("example", "other"):
+        apart.check("any", zone=zone)
+    desk = open_desk(tables, others={"other": plain | LINKED["other"]})
+    for zone in ("example", "other"):
+        desk.do("register", "xab", zone=zone, **ALICE)
+    query(desk, "UPDATE lgr_names SET deletion = 'pending', purge_at = 1 WHERE id = 1")
+    for label in ("x", "xa", "xb"):
+        desk.do("register", label, **BOB)
+    states = [name["state"] for name in desk.do("info", "xab", **OTHER)["names"]]
+    assert states == ["deleted", "active"]
 
 
 def test_two_sets_become_one(open_desk):
