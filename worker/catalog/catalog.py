@@ -144,10 +144,8 @@ class Catalog:
                 if self.snapshot.broken_zones.get(name) != cause:
                     log.error("zone %r answers nothing: %s", name, cause)
             else:
-                zone, old = (
-                    alone[name].among(map(alone.__getitem__, members)),
-                    self.snapshot.zones.get(name),
-                )
+                old = self.snapshot.zones.get(name)
+                zone = alone[name].among(alone[member] for member in members)
                 zones[name] = old if old and _content(old) == _content(zone) else zone
         self.snapshot = Snapshot(
             cache=self._cache,

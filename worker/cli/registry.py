@@ -25,8 +25,8 @@ from worker.cli.registry_session import (
 )
 from worker.registry.bulk.exporting import export_names
 from worker.registry.bulk.history import write_history
-from worker.registry.bulk.impact import assess_impact
-from worker.registry.bulk.variant_sets import report_collisions, stored_members
+from worker.registry.bulk.impact import assess_impact, assess_join
+from worker.registry.bulk.variant_sets import stored_members
 from worker.settings.zones import variant_sets
 
 app = typer.Typer(
@@ -50,9 +50,8 @@ def export(
         name = session.stored_zone_name()
         whole_set = whole_set or session.means_whole_set
         members = session.repository.rollout.load(name).members
-        if whole_set and (
-            apart := set(variant_sets(session.settings.zones).get(name, ())) - {*members}
-        ):
+        apart = {*variant_sets(session.settings.zones).get(name, ())} - {*members}
+        if whole_set and apart:
             raise CommandError(
                 f"the store has not yet joined {name} with {', '.join(sorted(apart))}; "
                 "run `lgr registry join`, or export each with --zone"
@@ -79,7 +78,7 @@ def impact(
 ) -> None:
     """Say which held names a new table would make invalid, or make collide.
 
-    With no table, or while the store has them apart: which collide across the zones of a set.
+    With no table, or while the store has them apart: which collide in a set of zones.
     """
     if add and replaces:
         raise CommandError("give --replaces or --add, not both")
@@ -95,7 +94,7 @@ def impact(
         totals = ("examined", "invalid", "collides") if new else ("collides",)
         with reporting(*totals, as_json=as_json) as report:
             if new is None or repository.rollout.load(members[0]).members != tuple(members):
-                report_collisions(repository, target, report)
+                assess_join(repository, target, report)
             if new:
                 assess_impact(repository, target, new, replaced, report)
     if report.counts["invalid"] or report.counts["collides"]:

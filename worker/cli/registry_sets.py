@@ -5,8 +5,9 @@ import typer
 from worker.cli.options import JsonOption
 from worker.cli.output import EXIT_FINDINGS, CommandError, printable
 from worker.cli.registry_session import ConfigFile, ZoneOption, open_session, reporting
+from worker.registry.bulk.impact import assess_join
 from worker.registry.bulk.rekeying import finish_rebuild
-from worker.registry.bulk.variant_sets import join_packages, report_collisions
+from worker.registry.bulk.variant_sets import join_packages
 from worker.settings.zones import variant_sets
 
 
@@ -22,7 +23,7 @@ def join(config: ConfigFile, zone: ZoneOption = None, as_json: JsonOption = Fals
         with reporting("joined", "collides", as_json=as_json) as report:
             finish_rebuild(session.repository, target, report)
             join_packages(session.repository, target, report)
-            report_collisions(session.repository, target, report)
+            assess_join(session.repository, target, report)
     if report.counts["collides"]:
         raise typer.Exit(EXIT_FINDINGS)
 

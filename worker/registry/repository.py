@@ -137,11 +137,9 @@ class Repository:
             for part in lowest if access == "write" else [None]:
                 self.database.backend.lock(connection, zone, part)
         digests = {digest for each in probes.values() for in_map in each for digest in in_map}
-        most = _SAMPLE_NAMES + _SAMPLE_NAMES_A_KEY * len(digests) if access == "sample" else None
-        memory = self.trust.memory
-        found = self.names.find(
-            connection, states.values(), digests, memory, most and most * len(states)
-        )
+        sample = (_SAMPLE_NAMES + _SAMPLE_NAMES_A_KEY * len(digests)) * len(states)
+        memory, most = self.trust.memory, sample if access == "sample" else None
+        found = self.names.find(connection, states.values(), digests, memory, most)
         if found.is_whole and len(found.sightings) < len(states):
             raise _StaleError
         for zone, sighting in found.sightings.items():

@@ -5,6 +5,7 @@ from typing import Literal
 from msgspec import Struct
 
 from lgr_client.messages.labels import Conflict
+from lgr_engine.results import REGISTRABLE
 from worker.rehearsal.cases import ACCEPTS_ASCII, Create, ZoneTable
 from worker.rehearsal.scratch_registry import Outcome
 
@@ -61,11 +62,12 @@ def _cause(create: Create, first: Create | None, outcome: Outcome) -> tuple[str,
         table += _OR_LISTS
     if result is None:
         return outcome.reason, f"the validity dates of {table}"
-    if result.reasons or not (result.available or result.conflicts):
+    if result.disposition not in REGISTRABLE:
         causes = "; ".join(reason.message for reason in result.reasons)
-        # With no table's answer, IDNA2008 refused: the label alone, or the name with its zone.
-        is_of_tables = result.u_label is not None and result.table is not None
-        return causes or f"it is {result.disposition}", table if is_of_tables else "ICANN's labels"
+        if result.u_label is None:
+            return causes, "ICANN's labels, as IDNA2008 refuses this one"
+        look_at = table if result.table else f"the name of the zone {create.zone}"
+        return causes or f"it is {result.disposition}", look_at
     if first is None or first.under is None:
         return outcome.reason or f"{table} makes it {result.disposition}", table
     if not result.conflicts:

@@ -113,6 +113,12 @@ def test_an_idn_only_zone_is_asked_for_no_plain_name_but_in_idn_02(play):
     assert (done.code, "creates: 6;" in done.err) == (0, True)
 
 
+def test_a_label_that_a_right_to_left_zone_cannot_take_points_to_the_zone(play):
+    (finding,) = play('[zones."مصر"]\ntables = ["no"]').found
+    assert (finding["code"], finding["u_label"]) == (cases.REJECTS_VALID, "010")
+    assert finding["look_at"] == "the name of the zone xn--wgbh1c"
+
+
 def test_a_policy_that_icann_does_not_permit_fails(play):
     done = play(f'[zones.b]\ntables = ["en"]\n{OPEN}')
     assert (done.code, [each["kind"] for each in done.found]) == (1, ["policy"])

@@ -1,4 +1,4 @@
-"""What a new table would mean for the names that are held. Nothing is written to the store."""
+"""What a new table, or joining zones, would mean for the names that are held. Nothing is written."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -12,7 +12,7 @@ from lgr_engine.results import REGISTRABLE
 from worker.catalog import TableVersion, Zone
 from worker.registry.bulk.report import Note, Report
 from worker.registry.bulk.scratch import batches, scratch_database
-from worker.registry.bulk.variant_sets import stored_members
+from worker.registry.bulk.variant_sets import report_collisions, stored_members
 from worker.registry.policy.joining import MOST_NAMED
 from worker.registry.policy.names import Name
 from worker.registry.repository import Repository
@@ -22,24 +22,54 @@ def assess_impact(
     repository: Repository, zone: Zone, new: Table, replaced: TableVersion | None, report: Report
 ) -> None:
     """For the names of every zone of the set, as a table of one counts in all."""
-    key = Collisions([new]).key
-    today = [each.table for each in zone.all_tables]
-    stored = stored_members(repository, zone)
+
+    def examined() -> Iterator[Name]:
+        for name in _existing(repository, stored_members(repository, zone)):
+            report.counts["examined"] += 1
+            if replaced and (fault := _new_fault(name, replaced, new)):
+                report.note(_about(zone, Note("invalid", name.label, fault, zone=name.zone)))
+            yield name
+
+    for note in _begin_to_collide(repository, examined(), [new], zone.all_tables, report):
+        report.note(_about(zone, note))
+
+
+def assess_join(repository: Repository, zone: Zone, report: Report) -> None:
+    """The collisions across the zones of a set, and those that one's tables make in another."""
+    report_collisions(repository, zone, report)
+    for name in stored_members(repository, zone):
+        if member := zone.members.get(name):
+            own = member.tables + member.collision_tables
+            if foreign := [each.table for each in zone.all_tables if each not in own]:
+                names = _existing(repository, [name])
+                for note in _begin_to_collide(repository, names, foreign, own, report):
+                    detail = f"{note.detail}, under a table of another zone"
+                    report.note(structs.replace(note, detail=detail))
+
+
+def _existing(repository: Repository, zones: Iterable[str]) -> Iterator[Name]:
+    return (name for _, name in repository.all_names(*zones) if name.exists)
+
+
+def _begin_to_collide(
+    repository: Repository,
+    names: Iterable[Name],
+    new: Sequence[Table],
+    today: Iterable[TableVersion],
+    report: Report,
+) -> Iterator[Note]:
+    key, old = Collisions(new).key, [each.table for each in today]
     with scratch_database() as scratch:
         scratch.execute("CREATE TABLE names (key TEXT, label TEXT, zone TEXT, package TEXT)")
-        existing = (name for _, name in repository.all_names(*stored) if name.exists)
-        for names in batches(existing, repository.settings.batch_size):
-            for note in _invalidated(names, replaced, new) if replaced else ():
-                report.note(_about(zone, note))
-            rows = [(key(name.label), name.label, name.zone, name.package) for name in names]
+        for batch in batches(names, repository.settings.batch_size):
+            rows = [(key(name.label), name.label, name.zone, name.package) for name in batch]
             scratch.executemany("INSERT INTO names VALUES (?, ?, ?, ?)", rows)
-            report.counts["examined"] += len(names)
-            report.advance(len(names), "examined")
+            report.advance(len(batch), "examined")
         by_key = scratch.execute("SELECT * FROM names ORDER BY key, label, zone")
         for _, rows_of_key in groupby(by_key, itemgetter(0)):
             packages = {(label, place): package for _, label, place, package in rows_of_key}
-            for note in _new_collisions(packages, new, today) if len(packages) > 1 else ():
-                report.note(_about(zone, note))
+            if len(packages) > 1:
+                yield from _new_collisions(packages, new, old)
 
 
 def _about(zone: Zone, note: Note) -> Note:
@@ -47,7 +77,7 @@ def _about(zone: Zone, note: Note) -> Note:
 
 
 def _new_collisions(
-    packages: Mapping[tuple[str, str], str], new: Table, today: Sequence[Table]
+    packages: Mapping[tuple[str, str], str], new: Sequence[Table], today: Sequence[Table]
 ) -> Iterator[Note]:
     """`packages` is by label and zone, in their order."""
     # Names with one index label collide today, so a crowd of them needs no test of each pair.
@@ -62,7 +92,7 @@ def _new_collisions(
             for other, place in others
             if one < other
             and packages[one, zone] != packages[other, place]
-            and new.collides(one, other)
+            and any(table.collides(one, other) for table in new)
             and not any(table.collides(one, other) for table in today)
         )
         for other in islice(partners, MOST_NAMED):
@@ -76,14 +106,13 @@ def _index_label(label: str, tables: Sequence[Table]) -> tuple[int | None, str]:
     return None, label
 
 
-def _invalidated(names: Iterable[Name], replaced: TableVersion, new: Table) -> Iterator[Note]:
-    for name in names:
-        if replaced.id not in name.table_ids:
-            continue
-        result = new.check(name.label)
-        if result.disposition in REGISTRABLE:
-            continue
-        if replaced.table.check(name.label).disposition in REGISTRABLE:
-            causes = "; ".join(reason.message for reason in result.reasons)
-            detail = causes or f"it would be {result.disposition}"
-            yield Note("invalid", name.label, detail, zone=name.zone)
+def _new_fault(name: Name, replaced: TableVersion, new: Table) -> str | None:
+    if replaced.id not in name.table_ids:
+        return None
+    result = new.check(name.label)
+    if result.disposition in REGISTRABLE:
+        return None
+    if replaced.table.check(name.label).disposition not in REGISTRABLE:
+        return None
+    causes = "; ".join(reason.message for reason in result.reasons)
+    return causes or f"it would be {result.disposition}"

@@ -68,11 +68,8 @@ class ZoneViews:
             in_force += self._in_force(state, digest if state.name in zone.members else None)
         # A variant that is activated in one zone has the tables of a name in another.
         versions = {s.id: s.versions for state in states.values() for s in state.sets.values()}
-        ids = {
-            d: n
-            for state in (*states.values(), states[zone.name])
-            for d, n in state.digests.items()
-        }
+        ids = {d: n for state in states.values() for d, n in state.digests.items()}
+        ids |= states[zone.name].digests
         sets = TableSets(versions, ids, own, tuple(dict.fromkeys(in_force)))
         compiled = {table.version: table.table for table in tables}
         view = ZoneView(zone, compiled, states, sets, time.monotonic() + _LONGEST_VIEW_SECONDS)
@@ -81,7 +78,8 @@ class ZoneViews:
 
     def _in_force(self, state: ZoneState, own: str | None) -> Iterator[int]:
         """The running tables that are newer than our `own`; with none, also the zone's newest."""
-        known, rank = state.sets.values(), state.sets[state.digests[own]].rank if own else -1
+        known = state.sets.values()
+        rank = state.sets[state.digests[own]].rank if own else -1
         yield from (
             each.id for each in known if each.rank > rank and each.idle_seconds < self._lease
         )

@@ -149,6 +149,18 @@ def test_a_join_keeps_what_collides_and_unites_what_one_holder_has(before_join, 
     assert before_join.available("shop", **OTHER, **ALICE)
 
 
+def test_names_of_one_zone_that_the_other_zones_table_links_are_reported(open_desk, lgr):
+    tables, other = {"latin": LATIN_TABLE, "umlaut": UMLAUT}, {"tables": ["umlaut"]}
+    old = open_desk(tables, own=["latin"], others={"other": other})
+    for label, holder in (("für", ALICE), ("fur", BOB)):
+        old.do("register", label, **holder)
+    desk = open_desk(tables, own=["latin"], others={"other": other | LINKED["other"]})
+    for command in ("impact", "join"):
+        assert findings(lgr(desk, command, "--json")) == [
+            ("collides", "fur", "example", "with für, under a table of another zone")
+        ]
+
+
 def test_a_new_table_counts_for_the_names_of_the_whole_set(open_desk, lgr, write):
     desk = open_desk(others=LINKED)
     desk.do("register", "fur", **ALICE)
