@@ -1,4 +1,4 @@
-"""What a new table, or joining zones, would mean for the names that are held. Nothing is written."""
+"""What a new table, or a join of zones, would mean for the held names. Nothing is written."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
