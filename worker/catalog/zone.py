@@ -10,10 +10,10 @@ from msgspec import Struct, structs
 from lgr_client.errors import RequestError
 from lgr_client.messages.envelope import quoted
 from lgr_engine import Reason, Table
-from lgr_engine.idna2008 import bidi_fault, parse_label
+from lgr_engine.idna2008 import parse_label
 from worker.catalog.judging import Judgement, refused, under_accepting, under_all, under_first
 from worker.catalog.versions import TableVersion, validity, validity_warning
-from worker.settings.zones import TableChoice, VariantPolicy, ZoneSettings, bidi_labels
+from worker.settings.zones import TableChoice, VariantPolicy, ZoneSettings, bidi_fault_in
 
 _IDN_ONLY = Reason("idn_only", "the zone takes no plain ASCII labels")
 _TABLE_REQUIRED = Reason("table_required", "the zone takes an IDN only if its table is named")
@@ -78,8 +78,7 @@ class Zone(Struct, frozen=True, eq=False, dict=True):
         """Why the zone takes a valid label under no table, if it does not."""
         if self.settings.idn_only and u_label.isascii():
             return _IDN_ONLY
-        parent = bidi_labels(self.name)
-        return bidi_fault(u_label, parent) if parent else None
+        return bidi_fault_in(self.name, u_label)
 
     def judging_tables(
         self, table_ids: Sequence[str] = (), today: date | None = None

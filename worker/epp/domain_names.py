@@ -10,10 +10,10 @@ import idna
 
 from lgr_client.messages.packages import Package, PackageName
 from lgr_engine import punycode
-from lgr_engine.idna2008 import ACE_PREFIX, MAX_OCTETS, Label, bidi_fault, parse_label
+from lgr_engine.idna2008 import ACE_PREFIX, MAX_OCTETS, Label, parse_label
 from worker.epp.protocol.documents import Namespace, domain
 from worker.epp.protocol.result_codes import Code, RefusalError
-from worker.settings.zones import ZoneSettings, bidi_labels, decoded_label, variant_sets, zone_key
+from worker.settings.zones import ZoneSettings, bidi_fault_in, decoded_label, variant_sets, zone_key
 
 _UNUSUAL = re.compile("[^!-~]")
 _INVISIBLE = ("Cc", "Cf", "Zl", "Zp", "Zs")
@@ -76,11 +76,9 @@ class Zones:
         if zone := self._exact.get(_ascii(parent)):
             label = parse_label(given)
             if isinstance(label, Label):
-                after = bidi_labels(zone.a_name)
-                fault = bidi_fault(label.u_label, after) if after else None
-                return Name(
-                    text, zone, label.a_label, fault.message if fault else None, mapping=mapping
-                )
+                fault = bidi_fault_in(zone.a_name, label.u_label)
+                problem = fault.message if fault else None
+                return Name(text, zone, label.a_label, problem, mapping=mapping)
             return Name(text, zone, given, label.message, mapping=mapping)
         # A registry that maps or trims names would take this one for a name of ours.
         if zone := self._normalized.get(_normalized(text).partition(".")[2]):

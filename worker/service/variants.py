@@ -7,10 +7,10 @@ from msgspec import UNSET
 
 from lgr_client.messages.labels import LabelResult, VariantLabel, VariantsRequest
 from lgr_engine import Budget, BudgetExceededError, Table
-from lgr_engine.idna2008 import bidi_fault, to_a_label
+from lgr_engine.idna2008 import to_a_label
 from worker.catalog import Judgement, Zone, united_variants
 from worker.settings.limits import LimitsSettings
-from worker.settings.zones import bidi_labels
+from worker.settings.zones import bidi_fault_in
 
 _IDNA_STEPS = 4
 _IDNA_STEPS_PER_CODE_POINT = 2
@@ -23,7 +23,6 @@ def add_variants(
     limits: LimitsSettings,
     zone: Zone | None,
 ) -> None:
-    parent = bidi_labels(zone.name) if zone else ()
     limit = limits.default_variants if request.limit is None else request.limit
     wanted = None if request.dispositions is None else frozenset(request.dispositions)
     steps, room = limits.variant_budget, limits.max_variants
@@ -38,7 +37,7 @@ def add_variants(
         result.permutations = max((table.permutations(label) for table in tables), default=1)
         reserved = share * (len(results) - done)
         budget = Budget(steps - reserved)
-        listing = _permitted(tables, label, wanted, parent, budget)
+        listing = _permitted(tables, label, wanted, zone, budget)
         result.variants, result.truncated = _take(listing, min(limit, room))
         steps = reserved + budget.remaining
         room -= len(result.variants)
@@ -48,13 +47,13 @@ def _permitted(
     tables: Sequence[Table],
     label: str,
     wanted: frozenset[str] | None,
-    parent: Sequence[str],
+    zone: Zone | None,
     budget: Budget,
 ) -> Iterator[VariantLabel]:
     for variant in united_variants(tables, label, wanted, budget):
         budget.spend(_IDNA_STEPS + _IDNA_STEPS_PER_CODE_POINT * len(variant.label))
         a_label = to_a_label(variant.label)
-        if a_label is not None and not (parent and bidi_fault(variant.label, parent)):
+        if a_label is not None and not (zone and bidi_fault_in(zone.name, variant.label)):
             ambiguous = variant.ambiguous or UNSET
             yield VariantLabel(variant.label, a_label, variant.disposition, ambiguous)
 

@@ -10,6 +10,7 @@ import idna
 from msgspec import field
 
 from lgr_client.settings.section import Section
+from lgr_engine import Reason
 from lgr_engine.idna2008 import ACE_PREFIX, bidi_fault
 
 VariantPolicy: TypeAlias = Literal["blocked", "same-registrant", "same-registrar"]
@@ -86,8 +87,14 @@ def decoded_label(label: str) -> str:
     return label
 
 
+def bidi_fault_in(zone: str, u_label: str) -> Reason | None:
+    """Why a valid label breaks the Bidi rule as a name in this zone, if it does."""
+    labels = _bidi_labels(zone)
+    return bidi_fault(u_label, labels) if labels else None
+
+
 @lru_cache(_CACHED_KEYS)
-def bidi_labels(zone: str) -> tuple[str, ...]:
+def _bidi_labels(zone: str) -> tuple[str, ...]:
     """The zone's U-labels; or none, if no valid label can break the Bidi rule under them."""
     labels = tuple(map(decoded_label, filter(None, zone.split("."))))
     # A digit shows a right-to-left zone, and a Hebrew letter one that itself breaks the rule.

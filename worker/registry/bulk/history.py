@@ -10,6 +10,7 @@ from lgr_engine import Limits, TableError
 from worker.catalog import TableVersion
 from worker.label_files import LabelFileError
 from worker.registry.repository import Repository
+from worker.registry.rollout.rollout import stored_versions
 
 _INDEX = "table-sets.json"
 _Sets = list[dict[str, Annotated[str, msgspec.Meta(pattern=r"^[0-9a-f]+\Z")]]]
@@ -21,7 +22,7 @@ def write_history(repository: Repository, zone: str, folder: Path) -> None:
     known = {d: state.sets[number] for state in states for d, number in state.digests.items()}
     sets = [each.versions for each in known.values()]
     folder.mkdir(parents=True, exist_ok=True)
-    for version in {version for versions in sets for version in versions.values()}:
+    for version in stored_versions(states):
         (folder / version).write_bytes(repository.archive.source(version))
     (folder / _INDEX).write_bytes(msgspec.json.format(msgspec.json.encode(sets)) + b"\n")
 

@@ -46,11 +46,12 @@ def import_names(
 def _decide_all(
     entries: Sequence[importing.JudgedEntry], batch: Batch, _: Connection
 ) -> list[Note]:
-    return [
-        Note(kind, entry.label, detail, entry.line, entry.zone)
-        for judged, entry in ((each, each.entry) for each in entries)
-        for kind, detail in batch.decide(importing.decide, judged, entry.label, entry.zone)
-    ]
+    notes = []
+    for judged in entries:
+        entry = judged.entry
+        for kind, detail in batch.decide(importing.decide, judged, entry.label, entry.zone):
+            notes.append(Note(kind, entry.label, detail, entry.line, entry.zone))
+    return notes
 
 
 def _by_key(

@@ -18,7 +18,7 @@ from worker.registry.policy import joining
 from worker.registry.policy.names import Holder, Name, NameId
 from worker.registry.policy.table_history import TableHistory, TableSets
 from worker.registry.repository import Repository
-from worker.registry.rollout.rollout import stored_versions, versions_of
+from worker.registry.rollout.rollout import stored_sets, stored_versions, versions_of
 from worker.registry.store.key_map import KeyMap
 
 _CONFIGURED = 0  # The id of no stored table set.
@@ -78,8 +78,7 @@ def _collisions(
         compiled |= {
             v: repository.archive.load(v) for v in stored_versions(states) - compiled.keys()
         }
-        versions = {s.id: s.versions for state in states for s in state.sets.values()}
-        versions[_CONFIGURED] = versions_of(zone.all_tables)
+        versions = stored_sets(states) | {_CONFIGURED: versions_of(zone.all_tables)}
         sets = TableSets(versions, {}, _CONFIGURED, (_CONFIGURED,))
         tables = TableHistory(sets, compiled.get, repository.settings.activation_budget)
         pairs = {pair for table in compiled.values() for pair in mappings(table.ruleset)}

@@ -66,18 +66,14 @@ def availability(facts: Facts, holder: Holder, table_ids: Sequence[str] | None) 
     if not colliding:
         return _FREE
     claims = {
-        package: _claim(facts, [name for name in colliding if name.package == package])
-        for package in {name.package for name in colliding}
+        package: _claim(facts, [name for name, _ in colliding if name.package == package])
+        for package in {name.package for name, _ in colliding}
     }
     conflicts = tuple(
-        Collision(
-            name,
-            "allocatable" if claims[name.package] else "blocked",
-            facts.tables.linking_table(name, facts.label),
-        )
-        for name in colliding
+        Collision(name, "allocatable" if claims[name.package] else "blocked", table)
+        for name, table in colliding
     )
-    claim = claims[colliding[0].package]
+    claim = claims[conflicts[0].name.package]
     if claim is None or len(claims) > 1:
         return Availability("blocked_variant", conflicts)
     refusal = _apply_policy(facts, claim, holder, table_ids)
@@ -92,15 +88,19 @@ def could_join(facts: Facts, first: Name, second: Name) -> bool:
     return is_variant and "blocked" not in facts.policies(second)
 
 
-def _colliding(facts: Facts) -> list[Name]:
-    """Activated names can be many, so they are tested only where no registered one collides."""
+def _colliding(facts: Facts) -> list[tuple[Name, str | None]]:
+    """Each with the table that links it, unless it is the same label.
+
+    Activated names can be many, so they are tested only where no registered one collides.
+    """
     found, packages = [], set[str]()
     for activated in (False, True):
         for name in facts.names.values():
             if (name.parent is not None) != activated or (activated and name.package in packages):
                 continue
-            if facts.tables.collide(name, facts.label):
-                found.append(name)
+            table = facts.tables.linking_table(name, facts.label)
+            if table is not None or name.label == facts.label:
+                found.append((name, table))
                 packages.add(name.package)
                 if len(packages) == MOST_PACKAGES:
                     return found

@@ -48,6 +48,8 @@ class TableHistory:
 
     def linking_table(self, name: Name, label: str) -> str | None:
         """One under which two labels collide: of today, or of the name's day (RFC 3743 3.6)."""
+        if name.label == label:
+            return None
         kind = name.table_set, name.tables
         if kind not in self._for_collisions:
             # The name's own first, as the likeliest to say yes.
@@ -56,10 +58,9 @@ class TableHistory:
                 for table_id, version in self.sets.versions[each].items():
                     ids.setdefault(version, table_id)
             self._for_collisions[kind] = list(zip(ids.values(), self._tables(ids), strict=True))
-        if name.label != label:
-            for table_id, table in self._for_collisions[kind]:
-                if table.collides(name.label, label):
-                    return table_id
+        for table_id, table in self._for_collisions[kind]:
+            if table.collides(name.label, label):
+                return table_id
         return None
 
     def disposition(self, name: Name, label: str) -> str | None:

@@ -261,9 +261,13 @@ def _are_linked(states: Mapping[str, ZoneState]) -> bool:
     return all(state.members == tuple(states) for state in states.values())
 
 
+def stored_sets(states: Iterable[ZoneState]) -> dict[int, Mapping[str, str]]:
+    """The versions in each table set of these zones, by its id."""
+    return {each.id: each.versions for state in states for each in state.sets.values()}
+
+
 def stored_versions(states: Iterable[ZoneState]) -> set[str]:
-    sets = (each.versions for state in states for each in state.sets.values())
-    return {version for versions in sets for version in versions.values()}
+    return {version for versions in stored_sets(states).values() for version in versions.values()}
 
 
 def _plan(state: ZoneState, pairs: Collection[Pair]) -> tuple[KeyMap | None, KeyMap | None]:

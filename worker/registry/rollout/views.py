@@ -9,7 +9,7 @@ from msgspec import Struct
 from lgr_engine import Table
 from worker.catalog import Zone
 from worker.registry.policy.table_history import TableSets
-from worker.registry.rollout.rollout import Rollout, is_announced, versions_of
+from worker.registry.rollout.rollout import Rollout, is_announced, stored_sets, versions_of
 from worker.registry.store.zone_rows import ZoneState, set_digest
 
 _LONGEST_VIEW_SECONDS = 5.0
@@ -67,7 +67,7 @@ class ZoneViews:
         for state in states.values():
             in_force += self._in_force(state, digest if state.name in zone.members else None)
         # A variant that is activated in one zone has the tables of a name in another.
-        versions = {s.id: s.versions for state in states.values() for s in state.sets.values()}
+        versions = stored_sets(states.values())
         ids = {d: n for state in states.values() for d, n in state.digests.items()}
         ids |= states[zone.name].digests
         sets = TableSets(versions, ids, own, tuple(dict.fromkeys(in_force)))
