@@ -13,7 +13,7 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.measure import print_table, verdict
-from benchmarks.store import fill
+from benchmarks.store.stores import fill
 from tests.support.postgres import MISSING, PostgresServer, find_programs
 from worker.service import Service
 from worker.settings import load_settings

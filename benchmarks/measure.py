@@ -2,7 +2,9 @@
 
 import time
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
+from statistics import median
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -14,6 +16,16 @@ def seconds_each(work: Callable[[Item], object], items: Sequence[Item]) -> float
     for item in items:
         work(item)
     return (time.process_time() - started) / len(items)
+
+
+def cpu_seconds(pids: Iterable[int]) -> float:
+    """Of all threads of these processes, of those that still run. Linux only."""
+    nanoseconds = 0
+    for pid in pids:
+        with suppress(OSError):
+            # The clock that `clock_getcpuclockid` gives.
+            nanoseconds += time.clock_gettime_ns(~pid << 3 | 2)
+    return nanoseconds / 1e9
 
 
 def resident_megabytes(pid: int | str = "self") -> float:
@@ -31,3 +43,10 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[objec
 
 def verdict(met: bool) -> str:
     return "met" if met else "MISSED"
+
+
+def ratio_cells(ours: Sequence[float], base: Sequence[float], most: float) -> list[str]:
+    """For seconds that were taken in turns: both medians in µs, and the median of their ratios."""
+    ratio = median(one / other for one, other in zip(ours, base, strict=True))
+    times = (f"{median(each) * 1e6:,.0f}" for each in (ours, base))
+    return [*times, f"{ratio:.2f}", f"{most} {verdict(ratio <= most)}"]

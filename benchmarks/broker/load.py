@@ -1,7 +1,7 @@
 """The caller's side: fills the queue, counts replies, and times round trips."""
 
 import asyncio
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from time import perf_counter
 
@@ -28,6 +28,7 @@ class Load:
         self._goal = 0
         self._reached: asyncio.Future[None] = asyncio.Future()
         self._round_trips: list[float] | None = None
+        self._following: Iterator[bytes] = iter(())
 
     @classmethod
     async def open(cls, connection: Connection, queue: str) -> "Load":
@@ -54,6 +55,13 @@ class Load:
             for body in islice(bodies, min(_BURST, count - sent)):
                 self._send(body)
         await self.until(first + count)
+
+    async def sustain(self, bodies: Sequence[bytes], in_flight: int) -> None:
+        """Each reply is followed by the next request."""
+        goal, self._following = self.replies + len(bodies), iter(bodies)
+        for body in islice(self._following, in_flight):
+            self._send(body)
+        await self.until(goal)
 
     async def pace(self, bodies: Iterator[bytes], rate: float, seconds: float) -> list[float]:
         """Round trips in seconds, from when each request was due, whether or not it left then."""
@@ -88,5 +96,7 @@ class Load:
         self.failures += b'"ok":false' in body[:40]
         if self._round_trips is not None:
             self._round_trips.append(perf_counter() - float(properties.correlation_id or 0))
+        if following := next(self._following, None):
+            self._send(following)
         if self.replies == self._goal:
             resolve(self._reached, None)

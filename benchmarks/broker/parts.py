@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import islice
 from time import perf_counter
 
-from benchmarks.broker.rig import Responder, Rig, Run
+from benchmarks.broker.rig import Responder, Rig, Run, fresh_queue
 from benchmarks.measure import print_table, resident_megabytes, seconds_each, verdict
 from worker.service import Service
 from worker.settings import load_settings
@@ -78,7 +78,7 @@ async def scaling(rig: Rig, scale: float) -> None:
 
 async def latency(rig: Rig, scale: float) -> None:
     """Full load is what one worker sustains while the caller sends as well."""
-    async with rig.queue() as (load, broker):
+    async with fresh_queue(rig.node) as (load, broker):
         with rig.responder("worker", broker):
             await load.stream(rig.requests(1), _WARM_UP)
             requests, began = round(30_000 * scale), perf_counter()
@@ -105,7 +105,7 @@ async def latency(rig: Rig, scale: float) -> None:
 
 
 async def _percentiles(rig: Rig, kind: Responder, rate: float, seconds: float) -> list[float]:
-    async with rig.queue() as (load, broker):
+    async with fresh_queue(rig.node) as (load, broker):
         with rig.responder(kind, broker):
             await load.stream(rig.requests(1), _WARM_UP)
             round_trips = await load.pace(rig.requests(1), rate, seconds)
@@ -116,7 +116,7 @@ async def _percentiles(rig: Rig, kind: Responder, rate: float, seconds: float) -
 async def memory(rig: Rig, scale: float) -> None:
     step = round(1_000_000 * scale / _MEMORY_STEPS)
     sizes = []
-    async with rig.queue() as (load, broker):
+    async with fresh_queue(rig.node) as (load, broker):
         with rig.responder("worker", broker) as pid:
             requests = rig.requests(1)
             for _ in range(_MEMORY_STEPS):

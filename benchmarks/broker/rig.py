@@ -1,6 +1,5 @@
 """Starts responders on fresh queues of one private node, and times them."""
 
-import os
 import shutil
 import subprocess
 import sys
@@ -14,6 +13,7 @@ from typing import Literal, TypeAlias
 import msgspec
 
 from benchmarks.broker.load import Load
+from benchmarks.measure import cpu_seconds
 from benchmarks.words import table_path, words
 from lgr_client.amqp.connection import Connector
 from lgr_client.settings.broker import BrokerSettings
@@ -27,6 +27,7 @@ Responder: TypeAlias = Literal["echo", "worker"]
 TABLE = "de"
 _WARM_UP_SHARE = 0.2
 _TAIL_SHARE = 0.05
+_QUEUES = (f"bench{number}" for number in count())
 
 
 class Run(msgspec.Struct, frozen=True):
@@ -38,10 +39,24 @@ class Run(msgspec.Struct, frozen=True):
     caller_cpu: float
 
 
+@asynccontextmanager
+async def fresh_queue(node: RabbitNode) -> AsyncIterator[tuple[Load, BrokerSettings]]:
+    """Declared as the worker declares it, for the echo too."""
+    settings = BrokerSettings(url=Secret(node.url), queue=next(_QUEUES))
+    topology = Topology(settings)
+    connection = await Connector(settings, "benchmark").connect()
+    try:
+        channel = await topology.declare(connection)
+        yield await Load.open(connection, settings.queue), settings
+        for name in topology.queue_arguments():
+            await channel.call(channel.raw.queue_delete, name)
+    finally:
+        await connection.close()
+
+
 class Rig:
     def __init__(self, node: RabbitNode, folder: Path) -> None:
-        self._node = node
-        self._queues = (f"bench{number}" for number in count())
+        self.node = node
         # Nothing caches a result, so the list may go round: the longer runs exhaust any language.
         self._words = cycle(words(TABLE, 300_000))
         (folder / "tables").mkdir()
@@ -55,20 +70,6 @@ class Rig:
         for number in count():
             request = {"op": "check", "table": TABLE, "labels": list(islice(self._words, labels))}
             yield msgspec.json.encode({"id": number, **request})
-
-    @asynccontextmanager
-    async def queue(self) -> AsyncIterator[tuple[Load, BrokerSettings]]:
-        """Declared as the worker declares it, for the echo too."""
-        settings = BrokerSettings(url=Secret(self._node.url), queue=next(self._queues))
-        topology = Topology(settings)
-        connection = await Connector(settings, "benchmark").connect()
-        try:
-            channel = await topology.declare(connection)
-            yield await Load.open(connection, settings.queue), settings
-            for name in topology.queue_arguments():
-                await channel.call(channel.raw.queue_delete, name)
-        finally:
-            await connection.close()
 
     @contextmanager
     def responder(self, kind: Responder, broker: BrokerSettings) -> Iterator[int]:
@@ -88,7 +89,7 @@ class Rig:
 
     async def drain(self, kind: Responder, requests: int, labels: int, copies: int = 1) -> Run:
         """Empty a full queue, so that sending takes no CPU from what is measured."""
-        async with self.queue() as (load, broker):
+        async with fresh_queue(self.node) as (load, broker):
             await load.fill(self.requests(labels), requests)
             with ExitStack() as stack:
                 processes = [
@@ -98,19 +99,13 @@ class Rig:
                 return await self._timed(load, processes, round(requests * (1 - _TAIL_SHARE)))
 
     async def _timed(self, load: Load, responders: list[int], goal: int) -> Run:
-        node = self._node.pid
+        node = self.node.pid
 
         def readings() -> list[float]:
-            cpu = [sum(map(_cpu_seconds, responders)), _cpu_seconds(node), process_time()]
+            cpu = [cpu_seconds(responders), cpu_seconds([node]), process_time()]
             return [load.replies, perf_counter(), *cpu]
 
         before = readings()
         await load.until(goal)
         replies, seconds, *cpu = (b - a for a, b in zip(before, readings(), strict=True))
         return Run(replies / seconds, *(spent / replies for spent in cpu))
-
-
-def _cpu_seconds(pid: int) -> float:
-    """Linux only."""
-    user, system = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
-    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")

@@ -15,7 +15,7 @@ from typing import NamedTuple, TypeAlias
 
 _RETRY_SECONDS = 0.01
 # The cache (in KiB) holds a batch of an import, and the log (in pages) several.
-_SESSION = "PRAGMA synchronous = FULL; PRAGMA cache_size = -6000; PRAGMA wal_autocheckpoint = 10000"
+SESSION = "PRAGMA synchronous = FULL; PRAGMA cache_size = -6000; PRAGMA wal_autocheckpoint = 10000"
 
 _Inode: TypeAlias = tuple[int, int]
 
@@ -162,7 +162,7 @@ class SQLiteFile:
         connection = _connect(self._path, "mode=rwc" if self._create else "mode=rw", self._timeout)
         try:
             self._use_write_ahead_log(connection)
-            connection.executescript(_SESSION)
+            connection.executescript(SESSION)
             _header(connection)
         except sqlite3.Error:
             connection.close()

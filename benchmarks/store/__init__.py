@@ -1,0 +1,1 @@
+"""A zone with many names: what a check, a write and an import cost."""
