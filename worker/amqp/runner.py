@@ -6,6 +6,7 @@ from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from time import monotonic
+from typing import Literal, TypeAlias
 
 from lgr_client.messages.envelope import Error, ErrorCode, ErrorReply, RequestId
 from lgr_client.settings.broker import BrokerSettings
@@ -18,6 +19,11 @@ from worker.service import Job, Service
 _log = logging.getLogger(__name__)
 
 _TURN_SECONDS = 0.002
+_MOST_SHARING = 64
+
+_Task: TypeAlias = tuple[Delivery, Job]
+_Outcome: TypeAlias = bytes | Literal["expired"] | None
+"""None for a request that could not share a query."""
 
 
 def error_reply(request_id: RequestId, code: ErrorCode, message: str) -> bytes:
@@ -54,7 +60,9 @@ class Runner:
         self._outbox = outbox
         self._metrics = metrics
         self._verbose = _log.isEnabledFor(logging.DEBUG)
-        self._running: set[asyncio.Future[bytes | None]] = set()
+        self._running: set[asyncio.Future[list[_Outcome]]] = set()
+        self._sharing: dict[str, list[_Task]] = {}
+        """By zone: the checks of this turn."""
         self._waiting: deque[Delivery] = deque()
         self._turn: asyncio.Handle | None = None
         self._suspect: Delivery | None = None
@@ -92,6 +100,7 @@ class Runner:
             else:
                 self._start(request)
             now = monotonic()
+        self._submit_sharing()
         more = waiting and not self._paused
         self._turn = self._loop.call_soon(self._take_turn) if more else None
 
@@ -99,6 +108,7 @@ class Runner:
         if self._suspect is not None and not self._running:
             suspect, self._suspect = self._suspect, None
             self._start(suspect)
+            self._submit_sharing()
 
     def _resume(self) -> None:
         self._paused = False
@@ -112,27 +122,54 @@ class Runner:
             job = self._service.accept(request.body)
             if job.quick:
                 self._answer(request, job, job.run())
-                return
-            pool = self._threads.computing if job.computes else self._threads.store
-            future = self._loop.run_in_executor(pool, _run_in_time, request, job)
+            elif job.sharing_zone is None:
+                self._submit([(request, job)])
+            else:
+                self._sharing.setdefault(job.sharing_zone, []).append((request, job))
         except Exception as error:
             self._on_failure(request, error)
+
+    def _submit_sharing(self) -> None:
+        """Only requests that are here already share a query. None waits for more to come."""
+        while self._sharing:
+            _, tasks = self._sharing.popitem()
+            for start in range(0, len(tasks), _MOST_SHARING):
+                self._submit(tasks[start : start + _MOST_SHARING])
+
+    def _submit(self, tasks: list[_Task]) -> None:
+        pool = self._threads.computing if tasks[0][1].computes else self._threads.store
+        try:
+            future = self._loop.run_in_executor(pool, self._run_in_time, tasks)
+        except Exception as error:
+            for request, _ in tasks:
+                self._on_failure(request, error)
         else:
             self._running.add(future)
-            future.add_done_callback(partial(self._on_finished, request, job))
+            future.add_done_callback(partial(self._on_finished, tasks))
 
-    def _on_finished(
-        self, request: Delivery, job: Job, future: asyncio.Future[bytes | None]
-    ) -> None:
+    def _run_in_time(self, tasks: list[_Task]) -> list[_Outcome]:
+        """On a thread of a pool."""
+        now = monotonic()
+        jobs = [job for request, job in tasks if not request.expired(now)]
+        replies = self._service.run_together(jobs) if len(jobs) > 1 else [j.run() for j in jobs]
+        by_job = dict(zip(jobs, replies, strict=True))
+        return [by_job.get(job, "expired") for _, job in tasks]
+
+    def _on_finished(self, tasks: list[_Task], future: asyncio.Future[list[_Outcome]]) -> None:
         self._running.discard(future)
         if future.cancelled():
             return
         if (error := future.exception()) is not None:
-            self._on_failure(request, error)
-        elif (reply := future.result()) is None:
-            self._outbox.drop_expired(request)
+            for request, _ in tasks:
+                self._on_failure(request, error)
         else:
-            self._answer(request, job, reply)
+            for (request, job), outcome in zip(tasks, future.result(), strict=True):
+                if outcome is None:
+                    self._submit([(request, job)])
+                elif isinstance(outcome, bytes):
+                    self._answer(request, job, outcome)
+                else:
+                    self._outbox.drop_expired(request)
         self._start_suspect()
 
     def _on_failure(self, request: Delivery, error: BaseException) -> None:
@@ -157,10 +194,6 @@ class Runner:
 
     def _give_up(self, request: Delivery, reply: bytes) -> None:
         self._outbox.dead_letter(request, "internal", "the worker failed; see its log", reply)
-
-
-def _run_in_time(request: Delivery, job: Job) -> bytes | None:
-    return None if request.expired(monotonic()) else job.run()
 
 
 def _log_answer(request: Delivery, job: Job, error: ErrorCode | None) -> None:

@@ -1,13 +1,14 @@
 """Judging a label: IDNA2008 first, then the tables."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from msgspec import Struct
 
 from lgr_engine import CheckResult, Reason
 from lgr_engine.idna2008 import Label, parse_label
 from lgr_engine.results import REGISTRABLE, restrictiveness
+from worker.catalog.coverage import Coverage
 from worker.catalog.versions import TableVersion
 
 
@@ -59,25 +60,34 @@ def under_all(text: str, label: Label, tables: tuple[TableVersion, ...]) -> Judg
     return _judgement(text, label, result, table, tables)
 
 
-def under_first(text: str, label: Label, tables: Sequence[TableVersion]) -> Judgement:
-    """The answer of the first table that accepts, or else of the one that came closest."""
-    name, tried = label.u_label, {}
-    for table in tables:
-        if table.table.covers(name):
-            result = tried[table] = table.table.check(name)
-            if result.disposition in REGISTRABLE:
-                return _judgement(text, label, result, table, (table,))
-    refusals = [(tried.get(table) or table.table.check(name), table) for table in tables]
-    result, table = max(refusals, key=lambda refusal: _closeness(refusal[0]))
-    return _judgement(text, label, result, table, (table,))
+def under_first(text: str, label: Label, coverage: Coverage) -> Judgement:
+    """The answer of the first table that accepts, or else of the first that came closest."""
+    name, tables, refusals = label.u_label, coverage.tables, []
+    for place in coverage.covering(name):
+        table = tables[place]
+        result = table.table.check(name)
+        if result.disposition in REGISTRABLE:
+            return _judgement(text, label, result, table, (table,))
+        refusals.append((_closeness(result), -place, result))
+    best = max(refusals, default=None)
+    # Wording reasons is costly. No table gets past a code point that it lacks, so few can win.
+    for position, place in coverage.lacking(name):
+        if best and best[:2] > ((False, position, False), -place):
+            break
+        result = tables[place].table.check(name)
+        refusal = _closeness(result), -place, result
+        best = max(best, refusal) if best else refusal
+    assert best
+    table = tables[-best[1]]
+    return _judgement(text, label, best[2], table, (table,))
 
 
-def under_accepting(text: str, label: Label, tables: Sequence[TableVersion]) -> Judgement:
+def under_accepting(text: str, label: Label, coverage: Coverage) -> Judgement:
     """Under all the tables that accept, if any does."""
     name = label.u_label
-    covering = (table for table in tables if table.table.covers(name))
+    covering = map(coverage.tables.__getitem__, coverage.covering(name))
     accepting = tuple(t for t in covering if t.table.check(name).disposition in REGISTRABLE)
-    return under_all(text, label, accepting) if accepting else under_first(text, label, tables)
+    return under_all(text, label, accepting) if accepting else under_first(text, label, coverage)
 
 
 def _under_each(text: str, tables: tuple[TableVersion, ...]) -> Judgement:

@@ -11,6 +11,7 @@ from lgr_client.errors import RequestError
 from lgr_client.messages.envelope import quoted
 from lgr_engine import Reason, Table
 from lgr_engine.idna2008 import parse_label
+from worker.catalog.coverage import Coverage
 from worker.catalog.judging import Judgement, refused, under_accepting, under_all, under_first
 from worker.catalog.versions import TableVersion, validity, validity_warning
 from worker.settings.zones import TableChoice, VariantPolicy, ZoneSettings, bidi_fault_in
@@ -84,7 +85,7 @@ class Zone(Struct, frozen=True, eq=False, dict=True):
         self, table_ids: Sequence[str] = (), today: date | None = None
     ) -> tuple[TableVersion, ...]:
         """The named tables, which must be the zone's, or else all that may judge today."""
-        tables = tuple(map(self._table, dict.fromkeys(table_ids))) or self.tables
+        tables = tuple(map(self._table, dict.fromkeys(table_ids))) if table_ids else self.tables
         if not self.enforce_validity:
             return tables
         in_force = tuple(t for t in tables if validity(t.table.metadata, today) == "in_force")
@@ -118,7 +119,14 @@ class Zone(Struct, frozen=True, eq=False, dict=True):
             return under_all(text, label, tables)
         if name.isascii() and not self._tables_govern_ascii:
             return Judgement(text, name, name, "valid", name, ())
-        return (under_accepting if choice == "all" else under_first)(text, label, tables)
+        if (coverage := self._coverages.get(tables)) is None:
+            coverage = self._coverages[tables] = Coverage(tables)
+        return (under_accepting if choice == "all" else under_first)(text, label, coverage)
+
+    @cached_property
+    def _coverages(self) -> dict[tuple[TableVersion, ...], Coverage]:
+        """For the tables in force, which change only on the dates that they name."""
+        return {}
 
     @cached_property
     def _tables_govern_ascii(self) -> bool:

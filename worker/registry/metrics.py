@@ -17,7 +17,7 @@ class StoreMetrics:
         )
         seconds = Histogram(
             "lgr_store_seconds",
-            "Time for one request's work in the store, waits included.",
+            "Time in the store for a request, or for checks that share a query, waits included.",
             ["access"],
             buckets=(0.0005, 0.001, 0.0025, 0.01, 0.05, 0.25, 1, 5),
             registry=registry,

@@ -1,8 +1,10 @@
 """The registry as the service sees it."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from itertools import chain
 from time import perf_counter
-from typing import TypeVar
+from typing import Any, Literal, TypeAlias, TypeVar, TypeVarTuple
 
 from msgspec import structs
 from prometheus_client import CollectorRegistry
@@ -12,21 +14,28 @@ from lgr_client.errors import RequestError
 from lgr_client.messages.envelope import Error
 from lgr_client.messages.observations import ObserveReply, ObserveRequest
 from lgr_client.messages.packages import InfoRequest, Package, PackageReply, PackageRequest
-from worker.catalog import Judgement, Zone
+from worker.catalog import Judgement, TableVersion, Zone
 from worker.registry.batch import Batch
 from worker.registry.maintenance import Maintenance
 from worker.registry.metrics import StoreMetrics
 from worker.registry.policy import observing, ops
-from worker.registry.policy.availability import Availability, availability
+from worker.registry.policy.availability import FREE, Availability, availability
 from worker.registry.policy.names import Holder
 from worker.registry.policy.requests import check_identities, checked_label
-from worker.registry.repository import Access, Repository, Work
+from worker.registry.policy.table_history import NotCompiledError
+from worker.registry.repository import Repository, Work
 from worker.registry.store import freed_rows
 from worker.registry.store.replies import ReplyRow
 from worker.registry.store.trust import ZoneError
 from worker.settings import Settings
 
 T = TypeVar("T")
+Ts = TypeVarTuple("Ts")
+
+Question: TypeAlias = tuple[Sequence[Judgement], str | None, str | None]
+"""A request's labels, its registrar and its registrant."""
+_Wanted: TypeAlias = Mapping[str, Sequence[TableVersion]]
+"""The labels that the rules allow, each with the tables that it would be registered under."""
 
 _NOT_REGISTRABLE = Availability("invalid_label")
 
@@ -61,33 +70,35 @@ class Registry:
     ) -> list[Availability]:
         """Whether `register` would grant each label. One query serves them all."""
         check_identities(self._longest_identity, registrar=registrar, registrant=registrant)
-        holder = Holder.of(registrar, registrant)
-        wanted = [each.u_label if each.registrable else None for each in judgements]
-        tables = {
-            label: each.tables for label, each in zip(wanted, judgements, strict=True) if label
-        }
-        labels = set(tables)
+        wanted = _wanted(judgements)
+        answers = {}
+        if wanted:
+            answers = self._counted("read", self._look_up, zone, wanted, registrar, registrant)
+        return _in_order(judgements, answers)
 
-        def work(batch: Batch, _: Connection) -> dict[str, Availability]:
-            found = {
-                label: availability(batch.facts(label), holder, [t.id for t in tables[label]])
-                for label in labels
-            }
-            if batch.is_whole:
-                return found
-            if any(name.has_expired(batch.now) for name in batch.names()):
-                return {}
-            return {label: answer for label, answer in found.items() if answer.is_final}
+    def availability_together(
+        self, zone: Zone, questions: Sequence[Question]
+    ) -> list[list[Availability] | None]:
+        """One query for several requests. Ask `availability` for each that it leaves None."""
 
-        # A sample settles a label in a crowd of any size. Where it settles none, read them all.
-        answers: dict[str, Availability] = {}
-        while labels:
-            settled = self._run(zone, labels, work, "sample") or self._run(
-                zone, labels, work, "read"
-            )
-            answers |= settled
-            labels -= settled.keys()
-        return [answers[label] if label else _NOT_REGISTRABLE for label in wanted]
+        def answer(batch: Batch, question: Question) -> list[Availability] | None:
+            judgements, registrar, registrant = question
+            try:
+                check_identities(self._longest_identity, registrar=registrar, registrant=registrant)
+                answers = _decide(batch, _wanted(judgements), Holder.of(registrar, registrant))
+            except (RequestError, NotCompiledError):
+                return None
+            return _in_order(judgements, answers)
+
+        def work(batch: Batch, _: Connection) -> list[list[Availability] | None]:
+            return [answer(batch, each) if batch.is_whole else None for each in questions]
+
+        labels = _wanted(chain.from_iterable(judgements for judgements, _, _ in questions))
+        with suppress(RequestError), self._metrics.seconds["read"].time():
+            # During a rebuild, one label can have too many keys for all to wait on.
+            if not self._repository.views.get(zone).rebuilding:
+                return self._repository.run(zone, labels, work, "sample")
+        return [None] * len(questions)
 
     def apply(self, zone: Zone, request: PackageRequest) -> PackageReply:
         label = checked_label(request, self._longest_identity)
@@ -104,7 +115,7 @@ class Registry:
                 row.remember(connection, verdict, batch.now)
             return verdict
 
-        verdict = self._run(zone, [label], work, "read" if reads else "write")
+        verdict = self._run(zone, label, work, "read" if reads else "write")
         if isinstance(verdict, Error):
             raise RequestError(verdict.code, verdict.message)
         return PackageReply(id=request.id, package=verdict)
@@ -119,15 +130,42 @@ class Registry:
             reply = batch.decide(observing.decide, observing.Observation(request, freed), label)
             return reply, bool(batch.changes)
 
-        reply, changes = self._run(zone, [label], work, "read")
+        reply, changes = self._run(zone, label, work, "read")
         if changes:
-            reply, _ = self._run(zone, [label], work, "write")
+            reply, _ = self._run(zone, label, work, "write")
         return structs.replace(reply, id=request.id)
 
-    def _run(self, zone: Zone, labels: Collection[str], work: Work[T], access: Access) -> T:
+    def _look_up(
+        self, zone: Zone, wanted: _Wanted, registrar: str | None, registrant: str | None
+    ) -> dict[str, Availability]:
+        if len(wanted) == 1 and self._repository.is_vacant(zone, *wanted):
+            return dict.fromkeys(wanted, FREE)
+        holder, answers = Holder.of(registrar, registrant), dict[str, Availability]()
+
+        def work(batch: Batch, _: Connection) -> dict[str, Availability]:
+            found = _decide(batch, wanted, holder)
+            if batch.is_whole:
+                return found
+            if any(name.has_expired(batch.now) for name in batch.names()):
+                return {}
+            return {label: answer for label, answer in found.items() if answer.is_final}
+
+        # A sample settles a label in a crowd of any size. Where it settles none, read them all.
+        run = self._repository.run
+        while wanted:
+            answers |= run(zone, wanted, work, "sample") or run(zone, wanted, work, "read")
+            wanted = {label: tables for label, tables in wanted.items() if label not in answers}
+        return answers
+
+    def _run(self, zone: Zone, label: str, work: Work[T], access: Literal["read", "write"]) -> T:
+        return self._counted(access, self._repository.run, zone, [label], work, access)
+
+    def _counted(
+        self, access: str, ask: Callable[[Zone, *Ts], T], zone: Zone, *arguments: *Ts
+    ) -> T:
         began = perf_counter()
         try:
-            return self._repository.run(zone, labels, work, access)
+            return ask(zone, *arguments)
         except RequestError as error:
             if error.code == "unavailable":
                 self._metrics.failures.inc()
@@ -135,5 +173,21 @@ class Registry:
                 self._metrics.trusted.labels(zone.name).set(0)
             raise
         finally:
-            seconds = self._metrics.seconds["write" if access == "write" else "read"]
-            seconds.observe(perf_counter() - began)
+            self._metrics.seconds[access].observe(perf_counter() - began)
+
+
+def _wanted(judgements: Iterable[Judgement]) -> _Wanted:
+    return {each.u_label: each.tables for each in judgements if each.registrable and each.u_label}
+
+
+def _decide(batch: Batch, wanted: _Wanted, holder: Holder) -> dict[str, Availability]:
+    return {
+        label: availability(batch.facts(label), holder, [table.id for table in tables])
+        for label, tables in wanted.items()
+    }
+
+
+def _in_order(
+    judgements: Iterable[Judgement], answers: Mapping[Any, Availability]
+) -> list[Availability]:
+    return [answers.get(each.u_label, _NOT_REGISTRABLE) for each in judgements]

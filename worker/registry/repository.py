@@ -87,6 +87,21 @@ class Repository:
             finally:
                 self.trust.record()
 
+    def is_vacant(self, zone: Zone, label: str) -> bool:
+        """A short way to the commonest answer: no name of the set has the label's key.
+
+        False says nothing. It is also the answer wherever a second query would cost a round trip.
+        """
+        if not self.database.backend.is_embedded:
+            return False
+        for state in self.views.get(zone).states.values():
+            keys = state.live.keys
+            if keys.bridges or not self.database.read(
+                partial(self.names.lacks_key, state, keys.digest(label))
+            ):
+                return False
+        return True
+
     def all_names(self, *zones: str) -> Iterator[tuple[int, Name]]:
         """Zone by zone in the order of labels, each with its id. No snapshot: writers carry on."""
 

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING, TypeAlias
 
 from msgspec import UNSET, structs
 
@@ -15,7 +17,7 @@ from lgr_client.messages.labels import (
     VariantsRequest,
 )
 from lgr_engine import Reason
-from worker.catalog import Judgement, Snapshot, TableVersion, judge
+from worker.catalog import Judgement, Snapshot, TableVersion, Zone, judge
 from worker.catalog.versions import validity_warning
 from worker.catalog.zone import require_in_force
 from worker.service.lazy_registry import LazyRegistry
@@ -23,6 +25,11 @@ from worker.service.metrics import ServiceMetrics
 from worker.service.variants import add_variants
 from worker.settings import Settings
 from worker.settings.limits import LimitsSettings
+
+if TYPE_CHECKING:
+    from worker.registry.policy.availability import Availability
+
+_Judged: TypeAlias = tuple[tuple[TableVersion, ...], list[Judgement]]
 
 
 def zones_of_labels(request: LabelsRequest) -> list[str] | None:
@@ -62,23 +69,51 @@ class LabelOps:
     def answer(self, request: LabelsRequest, snapshot: Snapshot) -> LabelsReply:
         if (zones := zones_of_labels(request)) is not None:
             return self._zone_by_zone(request, zones, snapshot)
-        zone = None if request.zone is None else snapshot.zone(request.zone)
-        if zone is None:
+        if request.zone is None:
             tables = tuple(map(snapshot.table, dict.fromkeys(request.table_ids)))
             if self._settings.tables.enforce_validity:
                 require_in_force(tables)
-            judgements = judge(request.labels, tables)
-        else:
-            tables = zone.judging_tables(request.table_ids)
-            judgements = zone.judge(request.labels, request.table_ids)
+            return self._reply(request, tables, judge(request.labels, tables))
+        zone = snapshot.zone(request.zone)
+        tables, judgements = _judge_in(zone, request)
+        holder = request.registrar, request.registrant
+        answers = self._registry.get().availability(zone, judgements, *holder)
+        return self._reply(request, tables, judgements, zone, answers)
+
+    def check_together(
+        self, requests: Sequence[LabelsRequest], zone: Zone
+    ) -> list[LabelsReply | None]:
+        """From one query. None for each request that must be answered alone, as a bad one must."""
+        judged = {}
+        for place, request in enumerate(requests):
+            with suppress(RequestError):
+                validate(request, self._settings.limits)
+                judged[place] = _judge_in(zone, request)
+        questions = [
+            (judgements, requests[place].registrar, requests[place].registrant)
+            for place, (_, judgements) in judged.items()
+        ]
+        replies: list[LabelsReply | None] = [None] * len(requests)
+        together = self._registry.get().availability_together(zone, questions)
+        for place, answers in zip(judged, together, strict=True):
+            if answers is not None:
+                replies[place] = self._reply(requests[place], *judged[place], zone, answers)
+        return replies
+
+    def _reply(
+        self,
+        request: LabelsRequest,
+        tables: Sequence[TableVersion],
+        judgements: Sequence[Judgement],
+        zone: Zone | None = None,
+        answers: "Sequence[Availability]" = (),
+    ) -> LabelsReply:
         results = list(map(_result, judgements))
         if request.tables is not None:
             used = tuple(TableUsed(table.id, table.version) for table in tables)
             for result in results:
                 result.tables = used
         if zone is not None:
-            holder = request.registrar, request.registrant
-            answers = self._registry.get().availability(zone, judgements, *holder)
             for result, answer in zip(results, answers, strict=True):
                 result.available, result.conflicts = answer.available, answer.conflicts
         if isinstance(request, VariantsRequest):
@@ -107,6 +142,11 @@ class LabelOps:
         )
 
 
+def _judge_in(zone: Zone, request: LabelsRequest) -> _Judged:
+    table_ids = request.table_ids
+    return zone.judging_tables(table_ids), zone.judge(request.labels, table_ids)
+
+
 def _result(judgement: Judgement) -> LabelResult:
     table = judgement.table
     return LabelResult(
@@ -125,5 +165,6 @@ def _warnings(tables: Sequence[TableVersion]) -> list[Reason]:
     return [
         Reason("table_not_in_force", warning)
         for table in tables
-        if (warning := validity_warning(table.id, table.table.metadata))
+        if ((metadata := table.table.metadata).validity_start or metadata.validity_end)
+        and (warning := validity_warning(table.id, metadata))
     ]

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Sequence
 from time import perf_counter
-from typing import Self
+from typing import Self, cast
 
 from prometheus_client import CollectorRegistry
 
 from lgr_client.errors import RequestError
 from lgr_client.messages.envelope import Error, ErrorCode, ErrorReply, Reply, RequestId
-from lgr_client.messages.labels import LabelsRequest, VariantsRequest
+from lgr_client.messages.labels import LabelsReply, LabelsRequest, VariantsRequest
 from lgr_client.messages.observations import ObserveRequest
 from lgr_client.messages.tables import TablesRequest
 from worker.catalog import Catalog, Reloader, Snapshot
@@ -25,6 +26,7 @@ log = logging.getLogger(__name__)
 
 _QUICK_BYTES = 16 * 1024
 """So much text takes milliseconds to check, and a tenth of a second if made to be costly."""
+_SHARING_LABELS = 20
 
 
 class Service:
@@ -91,7 +93,10 @@ class Service:
             return Job(self, salvage_id(body, limits.max_request_bytes), UNKNOWN_OP, refusal)
         job = Job(self, request.id, OPS[type(request)], request)
         if isinstance(request, LabelsRequest):
-            uses_store = request.zone is not None or zones_of_labels(request) is not None
+            zones = zones_of_labels(request)
+            uses_store = request.zone is not None or zones is not None
+            if uses_store:
+                job.sharing_zone = _sharing_zone(request, zones)
             job.computes = self._computes(request, len(body), uses_store=uses_store)
             job.quick = not job.computes and not uses_store
         else:
@@ -115,6 +120,22 @@ class Service:
             return self._registry.get().observe(zone, request)
         return self._registry.get().apply(zone, request)
 
+    def run_together(self, jobs: Sequence[Job]) -> list[bytes | None]:
+        """Answer jobs of one `sharing_zone` from one query. None for each that must `run` alone."""
+        began, replies = perf_counter(), list[LabelsReply | None]([None] * len(jobs))
+        requests = [cast(LabelsRequest, job.request) for job in jobs]
+        try:
+            zone = self.catalog.snapshot.zone(jobs[0].sharing_zone or "")
+            replies = self._label_ops.check_together(requests, zone)
+        except Exception:
+            # Alone, the request that is to blame has its own error, and the others their answers.
+            log.debug("checks could not share a query", exc_info=True)
+        seconds = perf_counter() - began
+        for job, reply in zip(jobs, replies, strict=True):
+            if reply is not None:
+                self.metrics.count_request(job.op, None, seconds)
+        return [None if reply is None else encode_reply(reply) for reply in replies]
+
     def _computes(self, request: LabelsRequest, size: int, *, uses_store: bool) -> bool:
         if isinstance(request, VariantsRequest):
             return True
@@ -124,22 +145,32 @@ class Service:
         return size * len(ids) > _QUICK_BYTES or self.catalog.snapshot.needs_compiling(ids)
 
 
+def _sharing_zone(request: LabelsRequest, zones: list[str] | None) -> str | None:
+    if isinstance(request, VariantsRequest) or len(request.labels) > _SHARING_LABELS:
+        return None
+    if zones is None:
+        return request.zone
+    return zones[0] if len(set(zones)) == 1 else None
+
+
 class Job:
     """A request that is decoded, and yet to be answered."""
 
-    __slots__ = ("_request", "_service", "computes", "error", "id", "op", "quick")
+    __slots__ = ("_service", "computes", "error", "id", "op", "quick", "request", "sharing_zone")
 
     def __init__(
         self, service: Service, request_id: RequestId, op: str, request: AnyRequest | RequestError
     ) -> None:
         self._service = service
-        self._request = request
+        self.request = request
         self.id = request_id
         self.op = op
         self.quick = True
         """It neither computes nor waits for the store, so an I/O thread may run it."""
         self.computes = False
         """It may compile a table, list variants, or check a long batch."""
+        self.sharing_zone: str | None = None
+        """For a short check in one zone, which may share its query with others there."""
         self.error: ErrorCode | None = None
         """Set by `run`."""
 
@@ -147,10 +178,10 @@ class Job:
         began = perf_counter()
         self.error = None
         try:
-            if isinstance(self._request, RequestError):
-                reply = self._refuse(self._request.code, self._request.message)
+            if isinstance(self.request, RequestError):
+                reply = self._refuse(self.request.code, self.request.message)
             else:
-                reply = encode_reply(self._service.answer(self._request))
+                reply = encode_reply(self._service.answer(self.request))
         except RequestError as error:
             reply = self._refuse(error.code, error.message)
         except Exception:

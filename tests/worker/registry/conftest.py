@@ -3,9 +3,11 @@ from contextlib import closing
 from types import SimpleNamespace
 
 import pytest
+from sqlalchemy import Engine, event
 
 from tests.worker.registry.desk import Desks
 from worker.cli.main import main
+from worker.registry.store.statement import Statement
 
 
 @pytest.fixture
@@ -24,6 +26,25 @@ def lone_desk(tmp_path):
     """For what does not depend on the kind of database."""
     with closing(Desks(tmp_path, f"sqlite:///{tmp_path}/registry.db")) as desks:
         yield desks()
+
+
+@pytest.fixture
+def queries(monkeypatch):
+    """The text of all that is asked of any store, through SQLAlchemy or past it."""
+    asked, rows = [], Statement.rows
+
+    def note(_connection, _cursor, statement, *_):
+        asked.append(statement)
+
+    def noted_rows(statement, connection, *values):
+        found = rows(statement, connection, *values)
+        asked.append(connection.info[statement].text)
+        return found
+
+    monkeypatch.setattr(Statement, "rows", noted_rows)
+    event.listen(Engine, "before_cursor_execute", note)
+    yield asked
+    event.remove(Engine, "before_cursor_execute", note)
 
 
 @pytest.fixture

@@ -1,26 +1,16 @@
 """What the registry adds to the policy: checks of a request, redeliveries and metrics."""
 
-from sqlalchemy import Engine, event
-
 from tests.support.serving import eventually
 from tests.worker.registry.desk import ALICE, BOB, CAROL
 from tests.worker.registry.tables import LATIN_TABLE
 
 
-def test_one_query_serves_a_batch(desk):
+def test_one_query_serves_a_batch(desk, queries):
     desk.do("register", "café", **ALICE)
-    statements = []
-
-    def note(_connection, _cursor, statement, *_):
-        statements.append(statement)
-
-    event.listen(Engine, "before_cursor_execute", note)
-    try:
-        results = desk.check("cafe", *(f"name{number}" for number in range(999)))["results"]
-    finally:
-        event.remove(Engine, "before_cursor_execute", note)
+    queries.clear()
+    results = desk.check("cafe", *(f"name{number}" for number in range(999)))["results"]
     assert [result["available"] for result in results] == [False] + [True] * 999
-    assert len([statement for statement in statements if "lgr_names" in statement]) == 1
+    assert len([query for query in queries if "lgr_names" in query]) == 1
 
 
 def test_bad_requests_are_refused_by_name(desk):

@@ -53,18 +53,18 @@ class Availability(Struct, frozen=True, gc=False):
         )
 
 
-_FREE = Availability()
+FREE = Availability()
 
 
 def availability(facts: Facts, holder: Holder, table_ids: Sequence[str] | None) -> Availability:
     """`table_ids` are those that the label would be registered under. None, to activate it."""
     if not facts.names:
-        return _FREE
+        return FREE
     if (same := facts.held) and same.exists:
         return Availability("exists", (Collision(same, "exists"),))
     colliding = _colliding(facts)
     if not colliding:
-        return _FREE
+        return FREE
     claims = {
         package: _claim(facts, [name for name, _ in colliding if name.package == package])
         for package in {name.package for name, _ in colliding}

@@ -1,31 +1,50 @@
 """All that differs between the two databases."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeAlias
 
 from sqlalchemy import Column, ColumnElement, Connection, FromClause, Insert, Table
+
+Inserter: TypeAlias = Callable[[Connection, Iterable[Sequence[object]]], None]
+Row: TypeAlias = Callable[..., Mapping[str, ColumnElement[Any]]]
+"""Given a record's fields as keywords, the value of each column."""
 
 
 class Backend(Protocol):
     dialect: str
     """The URL from which SQLAlchemy picks its dialect. It names no database."""
-    begin: str
-    """The statement that opens a transaction for writing, whose commit is durable."""
     error: type[Exception]
     """The base of the driver's errors."""
     now: ColumnElement[float]
     standby: ColumnElement[bool]
     instance: ColumnElement[Any]
-    """Changes when a copy takes the place of the store's file or tables."""
+    """Changes when a copy takes the place of the store's file or tables.
+
+    It may have the parameter `replacements`.
+    """
+    is_embedded: bool
+    """A statement costs no round trip, and each commit follows from the one before."""
+
+    @property
+    def replacements(self) -> int:
+        """How often this process has seen another file take the store's place."""
 
     def connect(self) -> Any:
         """A new DB-API connection, whose every wait is bounded."""
 
     def close(self) -> None: ...
 
-    def in_use(self, *, writing: bool) -> AbstractContextManager[None]:
-        """Held around every use of a connection. Raises the driver's error if it must not be."""
+    def begin_use(self) -> None:
+        """Before every use of a connection. Raises the driver's error if it must not be."""
+
+    def confirm_write(self) -> None:
+        """After a commit. Raises the driver's error if that may not have reached the store."""
+
+    def end_use(self) -> None: ...
+
+    def begin(self, connection: Connection) -> None:
+        """Open a transaction for writing, whose commit is durable."""
 
     def turn(self, *, in_series: bool) -> AbstractContextManager[None]:
         """Held around a write. A long series of writes must leave room for others."""
@@ -57,8 +76,8 @@ class Backend(Protocol):
     def is_among(self, column: Column[int], parameter: str) -> ColumnElement[bool]:
         """The parameter comes from `numbers`."""
 
-    def records(self, *columns: Column[Any]) -> FromClause:
-        """The parameter `records`, a JSON list of objects, as a table: any number in one go."""
+    def inserter(self, insert: Insert, fields: Sequence[Column[Any]], row: Row = dict) -> Inserter:
+        """The fastest way to insert many records, each a tuple of these fields."""
 
     def insert_new(self, table: Table) -> Insert:
         """An INSERT that skips rows which exist."""

@@ -7,10 +7,11 @@ The first row is made with the store, and stays as its identity.
 
 import secrets
 
-from sqlalchemy import BigInteger, ColumnElement, Connection, bindparam, func, select
+from sqlalchemy import ColumnElement, Connection, func, select
 
 from worker.registry.store.backend import Backend
 from worker.registry.store.schema import commits
+from worker.registry.store.statement import Statement
 
 _RANDOM_BITS = 24
 KEPT = 100_000 << _RANDOM_BITS
@@ -23,7 +24,7 @@ NEWEST = select(func.max(commits.c.id)).correlate(None).scalar_subquery()
 class CommitLog:
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
-        self._append = backend.insert_new(commits).values(id=bindparam("commit", type_=BigInteger))
+        self._append = Statement(backend.insert_new(commits).inline(), "id")
         wanted = backend.is_among(commits.c.id, "commits")
         self.present: ColumnElement[int] = select(func.count()).where(wanted).scalar_subquery()
         """How many of the parameter `commits` the log has."""
@@ -31,7 +32,7 @@ class CommitLog:
     def append(self, connection: Connection, newest: int) -> int:
         serial = (newest >> _RANDOM_BITS) + 1
         commit = serial << _RANDOM_BITS | secrets.randbits(_RANDOM_BITS)
-        connection.execute(self._append, {"commit": commit})
+        self._append.run(connection, commit)
         self._backend.note_serial(connection, serial)
         return commit
 

@@ -3,13 +3,14 @@
 import logging
 import time
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from sqlalchemy import Connection, QueuePool, create_engine, exc
+from sqlalchemy import Connection, NullPool, create_engine, exc
 
 from lgr_client.errors import RequestError
 from worker.registry.store import migrations
 from worker.registry.store.backend import Backend
+from worker.registry.store.pool import Pool, PoolBusyError
 from worker.registry.store.sqlite import SQLite
 from worker.settings import SettingsError
 from worker.settings.store import StoreSettings
@@ -45,13 +46,10 @@ class Database:
             self.backend.dialect,
             creator=self.backend.connect,
             isolation_level="AUTOCOMMIT",
-            poolclass=QueuePool,
-            pool_size=settings.max_connections,
-            max_overflow=0,
-            pool_timeout=settings.timeout_seconds,
-            pool_use_lifo=True,
+            poolclass=NullPool,
             hide_parameters=True,
         )
+        self._pool = Pool(self._engine, settings.max_connections, settings.timeout_seconds)
 
     def read(self, work: Callable[[Connection], T]) -> T:
         """Run statements that each stand alone."""
@@ -88,57 +86,90 @@ class Database:
         """Return the format that was found. Safe for many processes at once."""
 
         def upgrade(connection: Connection) -> str | None:
-            # This connection loses its time limits, so it never returns to the pool.
             self.backend.wait_without_limit(connection)
-            connection.detach()
-            connection.exec_driver_sql(self.backend.begin)
+            self.backend.begin(connection)
             self.backend.lock(connection, _FORMAT_LOCK)
             if not self._create and migrations.stored_format(connection) is None:
                 raise StoreError(
                     "it has no tables; check [store] url, or make them with `lgr registry migrate`"
                 )
-            return migrations.upgrade(connection)
+            found = migrations.upgrade(connection)
+            _driver(connection).commit()
+            return found
 
-        return self._run(upgrade)
+        def on_its_own(connection: Connection) -> str | None:
+            # This connection loses its time limits, so it never returns to the pool.
+            try:
+                return upgrade(connection)
+            finally:
+                connection.invalidate()
+
+        return self._run(on_its_own)
 
     def close(self) -> None:
-        self._engine.dispose()
+        self._pool.close_idle()
         self.backend.close()
 
     def _run(self, work: Callable[[Connection], T], *, writing: bool = False) -> T:
         if time.monotonic() < self._resting_until:
             raise StoreError("no answer in time")
+        backend = self.backend
         try:
-            with self.backend.in_use(writing=writing):
-                return self._attempt(work, writing, may_repeat=True)
-        except exc.TimeoutError:
+            backend.begin_use()
+            try:
+                result = self._attempt(work, writing, may_repeat=True)
+                if writing:
+                    backend.confirm_write()
+                return result
+            finally:
+                backend.end_use()
+        except PoolBusyError:
             raise StoreError("all connections are busy") from None
-        except (exc.DBAPIError, self.backend.error) as error:
-            cause = error.orig or error if isinstance(error, exc.DBAPIError) else error
-            if self.backend.is_hang(cause):
+        except (exc.DBAPIError, backend.error) as error:
+            if backend.is_hang(cause := _cause(error)):
                 self._resting_until = time.monotonic() + self._rest_seconds
             # A restore may have brought an older format.
             self._format_fits = False
             # Further lines may quote rows, and so holders.
             raise StoreError(str(cause).partition("\n")[0]) from None
 
-    def _attempt(self, work: Callable[[Connection], T], writing: bool, *, may_repeat: bool) -> T:
-        with self._engine.connect() as connection:
-            try:
-                if writing:
-                    connection.exec_driver_sql(self.backend.begin)
-                result = work(connection)
-            except exc.DBAPIError as error:
-                # A pooled connection may have died long ago, as when the server restarted.
-                if not (may_repeat and error.connection_invalidated) or self._is_hang(error):
-                    raise
-            else:
-                connection.commit()
-                return result
+    def _attempt(self, work: Callable[[Connection], T], writing: bool, may_repeat: bool) -> T:
+        connection = self._pool.take(new=not may_repeat)
+        try:
+            if writing:
+                self.backend.begin(connection)
+            result = work(connection)
+            if writing:
+                may_repeat = False  # A commit that fails may yet have had its effect.
+                _driver(connection).commit()
+            return result
+        except BaseException as error:
+            self._roll_back(connection)
+            # A pooled connection may have died long ago, as when the server restarted.
+            has_died = connection.invalidated and isinstance(
+                error, exc.DBAPIError | self.backend.error
+            )
+            if not (may_repeat and has_died) or self.backend.is_hang(_cause(error)):
+                raise
+        finally:
+            self._pool.give_back(connection)
         return self._attempt(work, writing, may_repeat=False)
 
-    def _is_hang(self, error: exc.DBAPIError) -> bool:
-        return error.orig is not None and self.backend.is_hang(error.orig)
+    def _roll_back(self, connection: Connection) -> None:
+        """Both drivers refuse that on a connection that has died."""
+        if not connection.invalidated:
+            try:
+                _driver(connection).rollback()
+            except self.backend.error:
+                connection.invalidate()
+
+
+def _driver(connection: Connection) -> Any:
+    return connection.connection.dbapi_connection
+
+
+def _cause(error: BaseException) -> BaseException:
+    return error.orig or error if isinstance(error, exc.DBAPIError) else error
 
 
 def _choose_backend(settings: StoreSettings) -> Backend:

@@ -5,14 +5,27 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-import msgspec
-from sqlalchemy import BigInteger, Connection, Integer, and_, bindparam, case, func, select, tuple_
+from msgspec.structs import astuple, replace
+from sqlalchemy import (
+    BigInteger,
+    ColumnElement,
+    Connection,
+    Integer,
+    and_,
+    bindparam,
+    case,
+    exists,
+    func,
+    select,
+    tuple_,
+)
 
 from worker.registry.policy.facts import Change
 from worker.registry.policy.names import HoldOp, Name
 from worker.registry.store import freed_rows
 from worker.registry.store.backend import Backend
 from worker.registry.store.schema import keys, names, zones
+from worker.registry.store.statement import Statement
 from worker.registry.store.trust import Memory, Sighting, Trust
 from worker.registry.store.zone_rows import StoredMap, ZoneState
 
@@ -50,17 +63,19 @@ class NameRows:
         joined, found = backend.join_names()
         fields = [found.c[field] for field in ("id", *_COLUMNS)]
         query = select(*trust.columns, zones.c.name, *fields).select_from(joined)
-        self._find = query.where(backend.is_among(zones.c.id, "zone_ids"))
-        self._find_some = self._find.limit(bindparam("most", type_=Integer))
-        given = backend.records(*_FIELDS)
-        self._insert = names.insert().from_select([names.c.zone, *_FIELDS], select(_ZONE, *given.c))
-        given = backend.records(names.c.label, keys.c.key_digest)
-        owner = select(names.c.id).where(names.c.zone == _ZONE, names.c.label == given.c.label)
-        self._insert_keys = keys.insert().from_select(
-            [*keys.c], select(_MAP, given.c.key_digest, owner.scalar_subquery())
+        query = query.where(backend.is_among(zones.c.id, "zone_ids"))
+        parameters = "zone_ids", "digests", *trust.PARAMETERS
+        self._find = Statement(query, *parameters)
+        self._find_some = Statement(
+            query.limit(bindparam("most", type_=Integer)), *parameters, "most"
         )
-        given = backend.records(keys.c.key_digest, keys.c.name)
-        self._copy_keys = backend.insert_new(keys).from_select([*keys.c], select(_MAP, *given.c))
+        has_key = exists().where(keys.c.key_map == _MAP, keys.c.key_digest == bindparam("digest"))
+        lacks_key = select(zones.c.id).where(zones.c.id == _ZONE, trust.as_sighted, ~has_key)
+        self._lacks_key = Statement(lacks_key, "zone_id", "map_id", "digest", *trust.AS_SIGHTED)
+        self._insert = backend.inserter(names.insert(), [names.c.zone, *_FIELDS])
+        named_key = keys.c.key_map, keys.c.key_digest, names.c.zone, names.c.label
+        self._insert_keys = backend.inserter(keys.insert(), named_key, _key_row)
+        self._copy_keys = backend.inserter(backend.insert_new(keys), [*keys.c])
         this_name = and_(names.c.zone == _ZONE, names.c.label == bindparam("this"))
         self._update = names.update().where(this_name)
         self._delete = names.delete().where(this_name)
@@ -81,16 +96,23 @@ class NameRows:
         """A zone that has gone has no sighting."""
         numbers = self._backend.numbers
         ids = numbers([state.id for state in states])
-        parameters = {"zone_ids": ids, "digests": numbers(digests), "most": most}
-        query = self._find if most is None else self._find_some
-        rows: Sequence[Any] = connection.execute(
-            query, parameters | self._trust.parameters(memory)
-        ).all()
-        held = sorted((row for row in rows if row[_ID] is not None), key=itemgetter(_ID))
-        found = [Name(row[_ZONE_NAME], *row[_ID + 1 :]) for row in held]
+        values = ids, numbers(digests), *self._trust.parameters(memory)
+        if most is None:
+            rows = self._find.rows(connection, *values)
+        else:
+            rows = self._find_some.rows(connection, *values, most)
+        held = sorted([row for row in rows if row[_ID] is not None], key=itemgetter(_ID))
+        found = [_name(row[_ZONE_NAME], row[_ID + 1 :]) for row in held]
         by_zone = {row[_ZONE_NAME]: row for row in rows}
         sightings = {zone: Sighting(*row[:_ZONE_NAME]) for zone, row in by_zone.items()}
         return Found(sightings, found, is_whole=len(rows) != most)
+
+    def lacks_key(self, zone: ZoneState, digest: int, connection: Connection) -> bool:
+        """True only if the store is also just as it was when the zone was last trusted."""
+        sighted = self._trust.sighted(zone.name, zone.stamp)
+        if sighted is None:
+            return False
+        return bool(self._lacks_key.rows(connection, zone.id, zone.live.id, digest, *sighted))
 
     def with_labels(
         self, connection: Connection, zone: ZoneState, labels: Collection[str]
@@ -109,19 +131,16 @@ class NameRows:
         for (kind, zone), run in groupby(changes, lambda change: (change.kind, change.name.zone)):
             changed = [change.name for change in run]
             if kind != "note":
-                changed = [msgspec.structs.replace(name, changed_at=now) for name in changed]
+                changed = [replace(name, changed_at=now) for name in changed]
             write = {"add": self._add, "remove": self._remove}.get(kind, self._change)
             write(connection, states[zone], changed)
 
     def _add(self, connection: Connection, zone: ZoneState, new: Sequence[Name]) -> None:
-        connection.execute(self._insert, {"zone_id": zone.id, "records": _json(new)})
+        self._insert(connection, [(zone.id, *astuple(name)[1:]) for name in new])
         for key_map in zone.maps:
             digest = key_map.keys.digest
-            records = _json(
-                [{"label": name.label, "key_digest": digest(name.label)} for name in new]
-            )
-            parameters = {"zone_id": zone.id, "map_id": key_map.id, "records": records}
-            connection.execute(self._insert_keys, parameters)
+            records = [(key_map.id, digest(name.label), zone.id, name.label) for name in new]
+            self._insert_keys(connection, records)
 
     def _change(self, connection: Connection, zone: ZoneState, changed: Sequence[Name]) -> None:
         for name in changed:
@@ -155,8 +174,8 @@ class NameRows:
         """
         query = select(names.c.id, names.c.label).where(names.c.zone == zone, names.c.label > after)
         rows = connection.execute(query.order_by(names.c.label).limit(size)).all()
-        records = [{"key_digest": key_map.keys.digest(label), "name": name} for name, label in rows]
-        connection.execute(self._copy_keys, {"map_id": key_map.id, "records": _json(records)})
+        digest = key_map.keys.digest
+        self._copy_keys(connection, [(key_map.id, digest(label), name) for name, label in rows])
         return [label for _, label in rows]
 
     def drop_keys(self, connection: Connection, key_map: int, size: int) -> int:
@@ -194,5 +213,13 @@ class NameRows:
         return [HoldCount(*row) for row in rows]
 
 
-def _json(records: Iterable[object]) -> str:
-    return msgspec.json.encode(records).decode()
+def _name(zone: str, fields: Sequence[Any]) -> Name:
+    name = Name(zone, *fields)
+    return name if name.apart is None else replace(name, apart=bool(name.apart))
+
+
+def _key_row(
+    zone: ColumnElement[int], label: ColumnElement[str], **key: ColumnElement[int]
+) -> dict[str, ColumnElement[int]]:
+    owner = select(names.c.id).where(names.c.zone == zone, names.c.label == label)
+    return key | {"name": owner.scalar_subquery()}

@@ -3,10 +3,11 @@
 import logging
 import math
 import zlib
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import Any, cast
 
+import msgspec
 import psycopg
 from psycopg.conninfo import conninfo_to_dict
 from sqlalchemy import (
@@ -31,7 +32,9 @@ from sqlalchemy import (
 )
 from sqlalchemy.dialects import postgresql
 
+from worker.registry.store.backend import Inserter, Row
 from worker.registry.store.schema import keys, names, zones
+from worker.registry.store.statement import Statement
 from worker.settings import SettingsError
 
 log = logging.getLogger(__name__)
@@ -56,7 +59,7 @@ _NO_LIMITS = """
 """
 # Whatever the server's defaults: a statement must see what the lock's last holder wrote, and a
 # commit must outlast a crash. Asking each time follows a reload of the server's settings.
-_BEGIN = """
+_BEGIN_TEXT = """
     BEGIN ISOLATION LEVEL READ COMMITTED;
     SELECT set_config('synchronous_commit', 'on', true)
     WHERE current_setting('synchronous_commit') = 'off'
@@ -67,11 +70,12 @@ _INSTANCE = """
         (SELECT xmin FROM lgr_format LIMIT 1))
 """
 
-_LOCK_ALL = text("SELECT pg_advisory_xact_lock(:space, :scope)")
-_LOCK_PART = text(
-    "SELECT pg_advisory_xact_lock_shared(:space, :scope), pg_advisory_xact_lock(:part)"
-).bindparams(bindparam("part", type_=BigInteger))
+_BEGIN = Statement(text(_BEGIN_TEXT))
 _LOCK_SPACE = 0x6C6772  # "lgr"
+_WHOLE = _LOCK_SPACE, bindparam("scope", type_=Integer)
+_LOCK_ALL = Statement(select(func.pg_advisory_xact_lock(*_WHOLE)), "scope")
+_PART = func.pg_advisory_xact_lock(bindparam("part", type_=BigInteger))
+_LOCK_PART = Statement(select(func.pg_advisory_xact_lock_shared(*_WHOLE), _PART), "scope", "part")
 
 
 class _SilenceError(psycopg.OperationalError):
@@ -105,7 +109,8 @@ class _Connection(psycopg.Connection[Any]):
 
 class PostgreSQL:
     dialect = "postgresql+psycopg://"
-    begin = _BEGIN
+    is_embedded = False
+    replacements = 0
     error: type[Exception] = psycopg.Error
     standby: ColumnElement[bool] = literal_column("pg_is_in_recovery()")
     instance: ColumnElement[Any] = literal_column(_INSTANCE)
@@ -143,8 +148,13 @@ class PostgreSQL:
     def close(self) -> None:
         """The pool has all the connections."""
 
-    def in_use(self, *, writing: bool) -> AbstractContextManager[None]:
-        return nullcontext()
+    def begin_use(self) -> None:
+        """The query itself tells a restored store."""
+
+    confirm_write = end_use = begin_use
+
+    def begin(self, connection: Connection) -> None:
+        _BEGIN.run(connection)
 
     def turn(self, *, in_series: bool) -> AbstractContextManager[None]:
         return nullcontext()
@@ -163,11 +173,11 @@ class PostgreSQL:
         return None
 
     def lock(self, connection: Connection, scope: str, part: int | None = None) -> None:
-        whole = {"space": _LOCK_SPACE, "scope": zlib.crc32(scope.encode()) >> 1}
+        whole = zlib.crc32(scope.encode()) >> 1
         if part is None:
-            connection.execute(_LOCK_ALL, whole)
+            _LOCK_ALL.run(connection, whole)
         else:
-            connection.execute(_LOCK_PART, whole | {"part": part ^ whole["scope"]})
+            _LOCK_PART.run(connection, whole, part ^ whole)
 
     def join_names(self) -> tuple[FromClause, FromClause]:
         # OFFSET 0 pins one look-up for each digest. With `= ANY` and statistics from before a
@@ -188,10 +198,19 @@ class PostgreSQL:
     def is_among(self, column: Column[int], parameter: str) -> ColumnElement[bool]:
         return column == any_(_array(parameter))
 
-    def records(self, *columns: Column[Any]) -> FromClause:
+    def inserter(self, insert: Insert, fields: Sequence[Column[Any]], row: Row = dict) -> Inserter:
         listed = func.json_to_recordset(bindparam("records", type_=Text).cast(postgresql.JSON))
-        fields = [column(each.name, each.type) for each in columns]
-        return listed.table_valued(*fields).render_derived(with_types=True)
+        titles = [field.name for field in fields]
+        columns = [column(field.name, field.type) for field in fields]
+        given = listed.table_valued(*columns).render_derived(with_types=True)
+        values = row(**dict(given.c.items()))
+        statement = Statement(insert.from_select([*values], select(*values.values())), "records")
+
+        def insert_all(connection: Connection, records: Iterable[Sequence[object]]) -> None:
+            objects = [dict(zip(titles, record, strict=True)) for record in records]
+            statement.run(connection, msgspec.json.encode(objects).decode())
+
+        return insert_all
 
     def insert_new(self, table: Table) -> Insert:
         return postgresql.insert(table).on_conflict_do_nothing()

@@ -5,17 +5,21 @@ from functools import cache
 
 import msgspec
 from msgspec.structs import asdict, fields
-from sqlalchemy import Connection, bindparam, select, tuple_
+from sqlalchemy import Connection, bindparam, exists, select, tuple_
 
 from lgr_client.messages.envelope import Error
 from lgr_client.messages.packages import Package, PackageRequest
 from worker.registry.store.backend import Backend
 from worker.registry.store.schema import replies
+from worker.registry.store.statement import Statement
 
 _SAME_SUBJECT = replies.c.subject == bindparam("subject")
-_RECALL = select(replies.c.reply).where(_SAME_SUBJECT, replies.c.request == bindparam("request"))
-_FORGET = replies.delete().where(_SAME_SUBJECT)
-_REMEMBER = replies.insert()
+_REPLY = select(replies.c.reply).where(_SAME_SUBJECT, replies.c.request == bindparam("request"))
+_RECALL = Statement(
+    select(_REPLY.scalar_subquery(), exists().where(_SAME_SUBJECT)), "subject", "request"
+)
+_FORGET = Statement(replies.delete().where(_SAME_SUBJECT), "subject")
+_REMEMBER = Statement(replies.insert().inline(), "subject", "request", "reply", "made_at")
 
 
 class _StoredReply(msgspec.Struct, frozen=True, omit_defaults=True):
@@ -35,13 +39,12 @@ class ReplyRow:
         # Without the defaults, so that a release which adds a field still knows the request.
         defaults = _defaults(type(request))
         given = {name: value for name, value in asdict(request).items() if value != defaults[name]}
-        self._place = {
-            "subject": _digest([request.id, zone, label]),
-            "request": _digest([request.__struct_config__.tag, sorted(given.items())]),
-        }
+        self._subject = _digest([request.id, zone, label])
+        self._request = _digest([request.__struct_config__.tag, sorted(given.items())])
+        self._has_others = True
 
     def recall(self, connection: Connection) -> Package | Error | None:
-        reply = connection.scalar(_RECALL, self._place)
+        ((reply, self._has_others),) = _RECALL.rows(connection, self._subject, self._request)
         if reply is None:
             return None
         stored = msgspec.json.decode(reply, type=_StoredReply)
@@ -53,9 +56,9 @@ class ReplyRow:
         else:
             stored = _StoredReply(package=verdict)
             # A client that gives one id to register, delete and register means all three.
-            connection.execute(_FORGET, self._place)
-        row = {"reply": msgspec.json.encode(stored), "made_at": now}
-        connection.execute(_REMEMBER, self._place | row)
+            if self._has_others:
+                _FORGET.run(connection, self._subject)
+        _REMEMBER.run(connection, self._subject, self._request, msgspec.json.encode(stored), now)
 
 
 def forget_old(connection: Connection, backend: Backend, seconds: float, size: int) -> int:

@@ -1,11 +1,10 @@
 """SQLite: one writer at a time, and readers that never wait."""
 
-import json
 import sqlite3
 import threading
 import time
-from collections.abc import Collection, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,35 +15,42 @@ from sqlalchemy import (
     Double,
     FromClause,
     Insert,
-    Integer,
     Table,
     bindparam,
     func,
     literal_column,
     select,
+    text,
 )
 
+from worker.registry.store.backend import Inserter, Row
 from worker.registry.store.schema import keys, names, zones
 from worker.registry.store.sqlite_file import SQLiteFile
+from worker.registry.store.statement import Statement
 
 _GAP_SECONDS = 0.01
+_BEGIN = Statement(text("BEGIN IMMEDIATE"))
 
 
 class SQLite:
     dialect = "sqlite://"
-    begin = "BEGIN IMMEDIATE"
+    is_embedded = True
     error: type[Exception] = sqlite3.Error
     now: ColumnElement[float] = literal_column("(julianday('now') - 2440587.5) * 86400", Double)
     standby: ColumnElement[bool] = literal_column("0")
+    instance: ColumnElement[Any] = bindparam("replacements")
 
     def __init__(self, path: Path, timeout: float, *, create: bool) -> None:
         self._file = file = SQLiteFile(path, timeout, create=create)
-        self.instance: ColumnElement[Any] = bindparam(
-            "instance", type_=Integer, callable_=lambda: file.replacements
-        )
+        self.begin_use, self.end_use = file.begin_use, file.end_use
+        self.confirm_write = file.confirm_write
         self._timeout = timeout
         self._writer = threading.Lock()
         self._series_resumes = 0.0
+
+    @property
+    def replacements(self) -> int:
+        return self._file.replacements
 
     def connect(self) -> sqlite3.Connection:
         return self._file.connect()
@@ -52,8 +58,8 @@ class SQLite:
     def close(self) -> None:
         self._file.close()
 
-    def in_use(self, *, writing: bool) -> AbstractContextManager[None]:
-        return self._file.in_use(writing=writing)
+    def begin(self, connection: Connection) -> None:
+        _BEGIN.run(connection)
 
     @contextmanager
     def turn(self, *, in_series: bool) -> Iterator[None]:
@@ -77,7 +83,7 @@ class SQLite:
 
     def note_serial(self, connection: Connection, serial: int) -> None:
         """In the file's header, by which `SQLiteFile` tells an old copy from a checkpoint."""
-        connection.exec_driver_sql(f"PRAGMA user_version = {serial % 2**31}")
+        connection.connection.cursor().execute(f"PRAGMA user_version = {serial % 2**31}")
 
     def damage(self, connection: Connection) -> str | None:
         finding = str(connection.exec_driver_sql("PRAGMA integrity_check(1)").scalar())
@@ -91,16 +97,16 @@ class SQLite:
         return zones.outerjoin(keys, wanted).outerjoin(names, names.c.id == keys.c.name), names
 
     def numbers(self, values: Collection[int]) -> object:
-        return json.dumps(list(values))
+        return str(list(values))
 
     def is_among(self, column: Column[int], parameter: str) -> ColumnElement[bool]:
         listed = func.json_each(bindparam(parameter)).table_valued("value")
         return column.in_(select(listed.c.value))
 
-    def records(self, *columns: Column[Any]) -> FromClause:
-        listed = func.json_each(bindparam("records")).table_valued("value")
-        fields = [func.json_extract(listed.c.value, f"$.{c.name}").label(c.name) for c in columns]
-        return select(*fields).subquery()
+    def inserter(self, insert: Insert, fields: Sequence[Column[Any]], row: Row = dict) -> Inserter:
+        given = {field.name: bindparam(f"given_{field.name}", type_=field.type) for field in fields}
+        statement = insert.values(dict(row(**given))).inline()
+        return Statement(statement, *(each.key for each in given.values())).run_each
 
     def insert_new(self, table: Table) -> Insert:
         return table.insert().prefix_with("OR IGNORE")

@@ -4,12 +4,12 @@ Such connections would go on with the old file, the old write-ahead log or old c
 SQLite would not tell. So each use first looks at what the path leads to now.
 """
 
+# ruff: noqa: PTH116
 import os
 import sqlite3
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
@@ -31,7 +31,7 @@ class _OpenFile:
 
     def __init__(self, path: Path, writer: sqlite3.Connection, timeout: float) -> None:
         self.path = path.resolve()
-        self.log = f"{self.path}-wal"
+        self.log = bytes(self.path) + b"-wal"
         self.writer = writer
         # While this is open, nobody who closes a connection moves the log into the file.
         self.reader = _connect(self.path, "mode=ro", timeout)
@@ -84,8 +84,8 @@ class _OpenFile:
             busy, *_ = self.writer.execute("PRAGMA wal_checkpoint(FULL)").fetchone()
             if busy:
                 raise sqlite3.OperationalError("the file was replaced, and the old one is in use")
-            for name in (self.log, f"{self.path}-shm"):
-                Path(name).unlink(missing_ok=True)
+            for ending in ("wal", "shm"):
+                Path(f"{self.path}-{ending}").unlink(missing_ok=True)
         for connection in (*self.others, self.writer, self.reader):
             connection.close()
 
@@ -100,6 +100,7 @@ class SQLiteFile:
     def __init__(self, path: Path, timeout: float, *, create: bool) -> None:
         self.replacements = 0
         self._path = path
+        self._name = bytes(path)  # Which `stat` takes fastest.
         self._timeout = timeout
         self._create = create
         self._open: _OpenFile | None = None
@@ -118,20 +119,20 @@ class SQLiteFile:
                 raise self._named(error) from None
             return self._open.others[-1]
 
-    @contextmanager
-    def in_use(self, *, writing: bool) -> Iterator[None]:
-        """Closes the connections to a file that was replaced. A write to one fails."""
+    def begin_use(self) -> None:
+        """Closes the connections to a file that was replaced."""
         with self._lock:
             self._follow_path()
             self._users += 1
-        try:
-            yield
-            if writing:
-                with self._lock:
-                    self._follow_path()
-        finally:
-            with self._lock:
-                self._users -= 1
+
+    def confirm_write(self) -> None:
+        """A write to a file that was replaced meanwhile fails."""
+        with self._lock:
+            self._follow_path()
+
+    def end_use(self) -> None:
+        with self._lock:
+            self._users -= 1
 
     def close(self) -> None:
         with self._lock:
@@ -143,7 +144,7 @@ class SQLiteFile:
 
     def _follow_path(self) -> None:
         try:
-            if self._open is None or self._open.is_at(self._path.stat(), idle=not self._users):
+            if self._open is None or self._open.is_at(os.stat(self._name), idle=not self._users):
                 return
             if self._users:
                 raise sqlite3.OperationalError("the file was replaced")
@@ -195,9 +196,9 @@ def _header(connection: sqlite3.Connection) -> _Header:
     return _Header(*(connection.execute(pragma).fetchall()[0][0] for pragma in pragmas))
 
 
-def _inode(path: str | Path) -> _Inode | None:
+def _inode(path: bytes | Path) -> _Inode | None:
     try:
-        status = os.stat(path)  # noqa: PTH116
+        status = os.stat(path)
     except FileNotFoundError:
         return None
     return status.st_dev, status.st_ino

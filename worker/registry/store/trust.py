@@ -12,13 +12,14 @@ from datetime import UTC, datetime
 from typing import NamedTuple
 
 from msgspec import Struct, structs
-from sqlalchemy import Connection, bindparam, func, literal_column, select
+from sqlalchemy import Connection, and_, bindparam, func, literal_column, select
 
 from lgr_client.errors import RequestError
 from worker.registry.store import commit_log
 from worker.registry.store.commit_log import CommitLog
 from worker.registry.store.database import Database, StoreError
 from worker.registry.store.schema import zones
+from worker.registry.store.statement import Statement
 
 log = logging.getLogger(__name__)
 
@@ -78,6 +79,11 @@ class Doubt(NamedTuple):
 class Trust:
     """Thread-safe. One that does not `serve` is an operator's command, which may mend a zone."""
 
+    PARAMETERS = "commits", "replacements"
+    """Those of `columns`, as `parameters` gives them."""
+    AS_SIGHTED = "first", "newest", "stamp", "vouched_at"
+    """Those of `as_sighted`, as `sighted` gives them."""
+
     def __init__(self, database: Database, *, serves: bool) -> None:
         self._database = database
         self._backend = backend = database.backend
@@ -88,18 +94,38 @@ class Trust:
             *(commit_log.FIRST, commit_log.NEWEST, self._log.present),
             *(zones.c.stamp, zones.c.doubt, zones.c.vouched_at),
         )
-        """Those of a `Sighting`, for a query on the zone's row that has the `parameters`."""
+        """Those of a `Sighting`, for a query on the zone's row."""
+        self.as_sighted = and_(
+            bindparam("first") == commit_log.FIRST,
+            bindparam("newest") == commit_log.NEWEST,
+            zones.c.stamp == bindparam("stamp"),
+            zones.c.doubt.is_(None),
+            func.coalesce(zones.c.vouched_at, literal_column("0")) == bindparam("vouched_at"),
+        )
+        """For an embedded store: a sighting of the zone's row would tell nothing new."""
         one_row = select(literal_column("1")).subquery("one_row")
         this_zone = one_row.outerjoin(zones, zones.c.name == bindparam("zone"))
-        self._look = select(*self.columns).select_from(this_zone)
+        self._look = Statement(
+            select(*self.columns).select_from(this_zone), "zone", *self.PARAMETERS
+        )
         self.memory = Memory()
         """Take it before a query, as only what was committed by then must be there."""
+        self._passed: dict[str, tuple[Memory, Sighting]] = {}
         self._doubts: dict[str, Doubt] = {}
         self._unrecorded: Doubt | None = None
         self._lock = threading.Lock()
 
-    def parameters(self, memory: Memory) -> dict[str, object]:
-        return {"commits": self._backend.numbers(memory.commits)}
+    def parameters(self, memory: Memory) -> tuple[object, int]:
+        return self._backend.numbers(memory.commits), self._backend.replacements
+
+    def sighted(self, zone: str, stamp: int) -> tuple[object, ...] | None:
+        """The zone's last sighting, if it passed and this process has learnt nothing since."""
+        if (passed := self._passed.get(zone)) is None:
+            return None
+        memory, seen = passed
+        if memory is not self.memory or seen.instance != self._backend.replacements:
+            return None
+        return seen.first, seen.newest, stamp, seen.vouched_at or 0
 
     def require(self, zone: str) -> Sighting:
         """Raises `ZoneError`, though not for a zone that this process has never seen."""
@@ -115,6 +141,8 @@ class Trust:
             connection.invalidate()
             raise ZoneError(zone, _STANDBY)
         with self._lock:
+            self._passed.pop(zone, None)
+            is_current = before is self.memory
             if before.losses == self.memory.losses:
                 self._compare(before, seen)
             if seen.stamp is None:
@@ -129,6 +157,8 @@ class Trust:
                 if seen.doubt is None:
                     self._unrecorded = doubt
                 raise ZoneError(zone, f"{doubt.cause}; {_REMEDY}")
+            if is_current:
+                self._passed[zone] = self.memory, seen
         if seen.doubt and self._serves:
             raise ZoneError(zone, f"{seen.doubt}; {_REMEDY}")
 
@@ -182,7 +212,7 @@ class Trust:
 
     def _sight(self, connection: Connection, zone: str) -> Sighting:
         before = self.memory
-        row = connection.execute(self._look, {"zone": zone} | self.parameters(before)).one()
+        (row,) = self._look.rows(connection, zone, *self.parameters(before))
         self.check(connection, zone, before, seen := Sighting(*row))
         return seen
 

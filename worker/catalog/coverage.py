@@ -1,0 +1,45 @@
+"""Which of a zone's tables have a label's code points, found without asking each table."""
+
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from operator import and_
+
+from worker.catalog.versions import TableVersion
+
+_MOST_CODE_POINTS = 20_000
+
+
+class Coverage(dict[str, int]):
+    """For each code point met so far, a bit for each of the tables that has it."""
+
+    def __init__(self, tables: Sequence[TableVersion]) -> None:
+        self.tables = tables
+        self._all = (1 << len(tables)) - 1
+
+    def __missing__(self, char: str) -> int:
+        if len(self) >= _MOST_CODE_POINTS:
+            self.clear()
+        bits = sum(1 << n for n, each in enumerate(self.tables) if each.table.covers(char))
+        self[char] = bits
+        return bits
+
+    def covering(self, label: str) -> Iterator[int]:
+        """The places of the tables that have all of the label, in order."""
+        return _places(reduce(and_, map(self.__getitem__, label), self._all))
+
+    def lacking(self, label: str) -> Iterator[tuple[int, int]]:
+        """For each other table, the first position that it lacks and its place. Latest first."""
+        left, losses = self._all, []
+        for position, char in enumerate(label):
+            if lost := left & ~self[char]:
+                losses.append((position, lost))
+                if not (left := left ^ lost):
+                    break
+        return ((position, place) for position, lost in reversed(losses) for place in _places(lost))
+
+
+def _places(bits: int) -> Iterator[int]:
+    while bits:
+        lowest = bits & -bits
+        yield lowest.bit_length() - 1
+        bits ^= lowest

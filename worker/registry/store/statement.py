@@ -1,0 +1,60 @@
+"""Statements that SQLAlchemy compiles once, and that the driver then runs alone.
+
+Running one through SQLAlchemy costs several times what SQLite takes to answer it. Values pass as
+the driver takes and gives them, so a boolean from SQLite is a number.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from operator import itemgetter
+from typing import Any, NamedTuple, TypeAlias, cast
+
+from sqlalchemy import ClauseElement, Connection
+from sqlalchemy.sql.compiler import SQLCompiler
+
+_Arrange: TypeAlias = Callable[[Sequence[object]], object]
+
+
+class _Prepared(NamedTuple):
+    cursor: Any
+    text: str
+    arrange: _Arrange
+
+
+class Statement:
+    """Its methods take one value for each of the named parameters, in that order."""
+
+    def __init__(self, element: ClauseElement, *parameters: str) -> None:
+        self._element = element
+        self._parameters = parameters
+
+    def rows(self, connection: Connection, *values: object) -> list[Any]:
+        cursor, text, arrange = connection.info.get(self) or self._prepare(connection)
+        rows: list[Any] = cursor.execute(text, arrange(values)).fetchall()
+        return rows
+
+    def run(self, connection: Connection, *values: object) -> None:
+        cursor, text, arrange = connection.info.get(self) or self._prepare(connection)
+        cursor.execute(text, arrange(values))
+
+    def run_each(self, connection: Connection, values: Iterable[Sequence[object]]) -> None:
+        cursor, text, arrange = connection.info.get(self) or self._prepare(connection)
+        cursor.executemany(text, map(arrange, values))
+
+    def _prepare(self, connection: Connection) -> _Prepared:
+        compiled = cast(SQLCompiler, self._element.compile(dialect=connection.dialect))
+        arrange = _arranging(compiled, self._parameters)
+        prepared = _Prepared(connection.connection.cursor(), str(compiled), arrange)
+        connection.info[self] = prepared
+        return prepared
+
+
+def _arranging(compiled: SQLCompiler, parameters: Sequence[str]) -> _Arrange:
+    """From the caller's values to what the driver takes, with the statement's own constants."""
+    own = {name: bind.value for bind, name in compiled.bind_names.items() if not bind.required}
+    names, constants, wanted = (*parameters, *own), tuple(own.values()), compiled.positiontup
+    if wanted is None:
+        return lambda values: dict(zip(names, (*values, *constants), strict=True))
+    if wanted == list(parameters):
+        return tuple
+    pick = itemgetter(*map(names.index, wanted))
+    return lambda values: pick((*values, *constants))
