@@ -39,6 +39,10 @@ class Table:
         """False if the table lacks one of its code points. Far cheaper than `check`'s reasons."""
         return self._program.letters.cover(label)
 
+    def check_if_eligible(self, label: str) -> CheckResult | None:
+        """As `check`, but None where that would list the code points that do not fit (8.1)."""
+        return self._checker.check_if_eligible(label)
+
     def variants(
         self,
         label: str,

@@ -45,6 +45,13 @@ class Checker:
             return self._check_in_full(label)
         return CheckResult(verdict[0], label.translate(self._lowest), verdict[1])
 
+    def check_if_eligible(self, label: str) -> CheckResult | None:
+        verdict = self._quick_verdict(label)
+        if verdict and label:
+            return CheckResult(verdict[0], label.translate(self._lowest), verdict[1])
+        scan = Scan(self._program, label)
+        return None if scan.matched is None else _check_eligible(scan, scan.matched)
+
     def quick_index_label(self, label: str) -> str | None:
         """None where it would take the lattice."""
         return label.translate(self._lowest) if self._quick_verdict(label) else None
@@ -102,11 +109,15 @@ class Checker:
         if scan.matched is None:
             misfits = [_misfit(label, at, e) for at, e, fits in scan.longest_matches() if not fits]
             return CheckResult("invalid", None, tuple(misfits))
-        lattice = Lattice(scan)
-        action = lattice.own_action(scan.matched)
-        if action.disposition == "invalid":
-            return CheckResult("invalid", None, (_located(action, lattice),))
-        return CheckResult(action.disposition, lattice.index_label(), _reasons(action))
+        return _check_eligible(scan, scan.matched)
+
+
+def _check_eligible(scan: Scan, matched: int) -> CheckResult:
+    lattice = Lattice(scan)
+    action = lattice.own_action(matched)
+    if action.disposition == "invalid":
+        return CheckResult("invalid", None, (_located(action, lattice),))
+    return CheckResult(action.disposition, lattice.index_label(), _reasons(action))
 
 
 def _reasons(action: Action) -> tuple[Reason, ...]:

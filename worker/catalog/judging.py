@@ -62,32 +62,39 @@ def under_all(text: str, label: Label, tables: tuple[TableVersion, ...]) -> Judg
 
 def under_first(text: str, label: Label, coverage: Coverage) -> Judgement:
     """The answer of the first table that accepts, or else of the first that came closest."""
-    name, tables, refusals = label.u_label, coverage.tables, []
+    name, tables = label.u_label, coverage.tables
     for place in coverage.covering(name):
         table = tables[place]
-        result = table.table.check(name)
-        if result.disposition in REGISTRABLE:
+        result = table.table.check_if_eligible(name)
+        if result and result.disposition in REGISTRABLE:
             return _judgement(text, label, result, table, (table,))
-        refusals.append((_closeness(result), -place, result))
-    best = max(refusals, default=None)
-    # Wording reasons is costly. No table gets past a code point that it lacks, so few can win.
-    for position, place in coverage.lacking(name):
-        if best and best[:2] > ((False, position, False), -place):
-            break
-        result = tables[place].table.check(name)
-        refusal = _closeness(result), -place, result
-        best = max(best, refusal) if best else refusal
-    assert best
-    table = tables[-best[1]]
-    return _judgement(text, label, best[2], table, (table,))
+    result, table = _closest(name, coverage)
+    return _judgement(text, label, result, table, (table,))
 
 
 def under_accepting(text: str, label: Label, coverage: Coverage) -> Judgement:
     """Under all the tables that accept, if any does."""
     name = label.u_label
     covering = map(coverage.tables.__getitem__, coverage.covering(name))
-    accepting = tuple(t for t in covering if t.table.check(name).disposition in REGISTRABLE)
+    answers = ((table, table.table.check_if_eligible(name)) for table in covering)
+    accepting = tuple(t for t, result in answers if result and result.disposition in REGISTRABLE)
     return under_all(text, label, accepting) if accepting else under_first(text, label, coverage)
+
+
+def _closest(label: str, coverage: Coverage) -> tuple[CheckResult, TableVersion]:
+    """Wording reasons is costly. No table gets past a code point that it lacks, so few can win."""
+
+    def refusal(place: int) -> tuple[tuple[bool, float, bool], int, CheckResult]:
+        result = coverage.tables[place].table.check(label)
+        return _closeness(result), -place, result
+
+    best = max(map(refusal, coverage.covering(label)), default=None)
+    for position, place in coverage.lacking(label):
+        if best and best[:2] > ((False, position, False), -place):
+            break
+        best = max(best, refusal(place)) if best else refusal(place)
+    assert best
+    return best[2], coverage.tables[-best[1]]
 
 
 def _under_each(text: str, tables: tuple[TableVersion, ...]) -> Judgement:

@@ -1,5 +1,6 @@
 """What the `lgr registry` commands share: opening a zone, and telling how the work goes."""
 
+import gc
 import sys
 import time
 from collections.abc import Iterator
@@ -31,6 +32,8 @@ HistoryOption: TypeAlias = Annotated[
     typer.Option(metavar="DIR", help="A folder of the tables that the packages were made with."),
 ]
 
+# More than a batch makes. At the usual 700, batches have the collector walk every table often.
+_OBJECTS_TO_COLLECT = 50_000
 _PROGRESS_SECONDS = {"terminal": 0.2, "log": 5.0}
 
 
@@ -91,6 +94,8 @@ def open_session(
     settings = load_settings(config)
     if create is not None:
         settings = structs.replace(settings, store=structs.replace(settings.store, create=create))
+    thresholds = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_TO_COLLECT)
     try:
         with closing(Repository(settings)) as repository:
             yield Session(settings, repository, zone)
@@ -98,6 +103,8 @@ def open_session(
         raise
     except OSError as error:
         raise CommandError(f"{error.filename or 'cannot write'}: {error.strerror}") from None
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 class _Progress:

@@ -10,8 +10,8 @@ _DOT = re.compile("[.。．｡]")  # RFC 3490 3.1
 
 def split_name(text: str) -> tuple[str, str | None]:
     """The first label, and what follows its dot, if it has one."""
-    first, *rest = _DOT.split(text, maxsplit=1)
-    return first, rest[0] if rest else None
+    dot = _DOT.search(text)
+    return (text[: dot.start()], text[dot.end() :]) if dot else (text, None)
 
 
 def label_in(zone: str, text: str) -> str | None:

@@ -4,7 +4,7 @@ import secrets
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
-from functools import partial
+from functools import cached_property, partial
 from itertools import count
 from typing import TypeAlias, TypeVar
 
@@ -78,7 +78,7 @@ class Batch:
         zone: str | None = None,
     ) -> T:
         """Keep the rule's changes, and return its verdict."""
-        decision = rule(question, self.facts(label, zone), secrets.token_hex(8))
+        decision = rule(question, self.facts(label, zone), f"{next(self._packages):016x}")
         for change in decision.changes:
             name, digest = change.name, self._digest(change.name.label)
             if change.kind == "add":
@@ -95,6 +95,11 @@ class Batch:
         if any(name.purge_at is not None for name in self.names()):
             for label in self._probes:
                 self.decide(redemption.purge_expired, None, label)
+
+    @cached_property
+    def _packages(self) -> Iterator[int]:
+        """Ids for new packages. Asking the system for each would be a twentieth of an import."""
+        return count(secrets.randbits(63))
 
     def _add(self, digest: int, name: Name) -> None:
         self._names[digest][name.id] = name

@@ -148,8 +148,8 @@ class Repository:
         # Labels that collide have the same probes, so the lowest stands for them all. Writers
         # take their locks in one order, and so cannot deadlock.
         for place, zone in enumerate(states if writes else ()):
-            lowest = sorted({min(each[place]) for each in probes.values()})
-            for part in lowest if access == "write" else [None]:
+            lowest = (min(each[place]) for each in probes.values())
+            for part in sorted(set(lowest)) if access == "write" else [None]:
                 self.database.backend.lock(connection, zone, part)
         digests = {digest for each in probes.values() for in_map in each for digest in in_map}
         sample = (_SAMPLE_NAMES + _SAMPLE_NAMES_A_KEY * len(digests)) * len(states)

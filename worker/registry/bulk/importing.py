@@ -1,10 +1,8 @@
 """Loading a list of names that exist, batch by batch."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import UTC, datetime
 from functools import partial
-from itertools import groupby
-from operator import itemgetter
 
 import msgspec
 from sqlalchemy import Connection
@@ -28,30 +26,33 @@ def import_names(
     announce_each: bool = False,
 ) -> None:
     """Each batch is one transaction, so an import that was cut short can simply be run again."""
+    quiet = {"present"} if announce_each else {"present", "added"}
     in_order = _by_key(repository, zone, entries, report)
     for batch in batches(in_order, repository.settings.batch_size):
         today = datetime.now(UTC).date()
         judged = [importing.judge_entry(zone.members[e.zone or zone.name], e, today) for e in batch]
-        work = partial(_decide_all, judged)
+        work = partial(_decide_all, judged, quiet)
         labels = {entry.label for entry in batch}
-        notes = repository.run(zone, labels, work, "read" if dry_run else "bulk")
+        notes, counted = repository.run(zone, labels, work, "read" if dry_run else "bulk")
+        report.counts.update(counted)
         for note in sorted(notes, key=lambda note: note.line or 0):
-            if note.kind == "present" or (note.kind == "added" and not announce_each):
-                report.counts[note.kind] += 1
-            else:
-                report.note(note)
+            report.note(note)
         report.advance(len(batch), "loaded")
 
 
 def _decide_all(
-    entries: Sequence[importing.JudgedEntry], batch: Batch, _: Connection
-) -> list[Note]:
-    notes = []
+    entries: Sequence[importing.JudgedEntry], quiet: Collection[str], batch: Batch, _: Connection
+) -> tuple[list[Note], list[str]]:
+    """The notes, and the kind of each finding that is only counted."""
+    notes, counted = [], []
     for judged in entries:
         entry = judged.entry
         for kind, detail in batch.decide(importing.decide, judged, entry.label, entry.zone):
-            notes.append(Note(kind, entry.label, detail, entry.line, entry.zone))
-    return notes
+            if kind in quiet:
+                counted.append(kind)
+            else:
+                notes.append(Note(kind, entry.label, detail, entry.line, entry.zone))
+    return notes, counted
 
 
 def _by_key(
@@ -72,15 +73,17 @@ def _by_key(
                     rows.append((digest(each.label), msgspec.json.encode(each)))
             scratch.executemany("INSERT INTO entries VALUES (?, ?)", rows)
             report.advance(len(batch), "read")
-        in_order = scratch.execute("SELECT * FROM entries ORDER BY digest, rowid")
-        for _, with_key in groupby(in_order, itemgetter(0)):
-            first_lines: dict[tuple[str | None, str], int] = {}
-            for _, encoded in with_key:
-                entry = msgspec.json.decode(encoded, type=Entry)
-                if (name := (entry.zone, entry.label)) in first_lines:
-                    note_repeat(entry, first_lines[name], report)
-                first_lines.setdefault(name, entry.line)
-                yield entry
+        decode = msgspec.json.Decoder(Entry).decode
+        last_key, first_lines = None, dict[tuple[str | None, str], int]()
+        for key, encoded in scratch.execute("SELECT * FROM entries ORDER BY digest, rowid"):
+            entry = decode(encoded)
+            name = entry.zone, entry.label
+            if key != last_key:
+                last_key, first_lines = key, {}
+            elif name in first_lines:
+                note_repeat(entry, first_lines[name], report)
+            first_lines.setdefault(name, entry.line)
+            yield entry
 
 
 def note_repeat(entry: Entry, first_line: int, report: Report) -> None:

@@ -55,6 +55,8 @@ def decide(judged: JudgedEntry, facts: Facts, new_package: str) -> Decision[Find
         if restored is None:
             return Decision([("dropped", "it was deleted, and its package is not here")])
         name = restored
+    if not facts.names:
+        return Decision(findings, [Change("add", name)])
     others = joining.collisions(facts, name)
     may_join = not entry.details and len({other.package for other in others}) < 2
     if may_join and (package := joining.package_to_join(facts, name)):

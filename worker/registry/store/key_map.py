@@ -9,6 +9,7 @@ import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
 from typing import Self, TypeAlias
 
 from lgr_engine import Budget
@@ -19,6 +20,9 @@ Pair: TypeAlias = tuple[str, str]
 
 # A bridge such as a -> aa leads on for ever.
 _LONGEST_BRIDGED_KEY = 1024
+_CACHED_DIGESTS = 4096
+# `str.translate` raises and catches an error for each code point that its map lacks.
+_UNCHANGED: dict[int, int | str] = {point: point for point in range(0x250)}
 
 
 class KeyMap:
@@ -30,6 +34,9 @@ class KeyMap:
 
     def __init__(self, translation: Mapping[int, str], bridges: Iterable[Pair] = ()) -> None:
         self._translation = translation
+        self._images = _UNCHANGED | {
+            n: ord(s) if len(s) == 1 else s for n, s in translation.items()
+        }
         self.bridges = frozenset(bridges)
         self._leads: dict[str, list[Pair]] = defaultdict(list)
         for one, other in self.bridges:
@@ -52,16 +59,19 @@ class KeyMap:
         }
 
     def digest(self, label: str) -> int:
-        return _digest(label.translate(self._translation))
+        return _digest_under(self, label)
+
+    def key(self, label: str) -> str:
+        return label.translate(self._images)
 
     def probes(self, label: str, budget: Budget) -> list[int]:
         """The digest of every key that a label colliding with this one can have.
 
         Labels that collide get the same ones. Raises `BudgetExceededError`.
         """
-        key = label.translate(self._translation)
         if not self.bridges:
-            return [_digest(key)]
+            return [_digest_under(self, label)]
+        key = self.key(label)
         if "" in self._leads:
             raise BudgetExceededError("a bridge from the empty key fits anywhere")
         found, waiting = {key}, [key]
@@ -94,6 +104,12 @@ class KeyMap:
                 for source, target in leads:
                     if key.startswith(source, position):
                         yield key[:position] + target + key[position + len(source) :]
+
+
+@lru_cache(_CACHED_DIGESTS)
+def _digest_under(keys: KeyMap, label: str) -> int:
+    """A write needs it to look for names, to decide and to store."""
+    return _digest(keys.key(label))
 
 
 def _digest(key: str) -> int:

@@ -1,7 +1,8 @@
 """The statements on names and their keys."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from itertools import groupby
+from functools import cache
+from itertools import groupby, repeat
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -72,7 +73,7 @@ class NameRows:
         has_key = exists().where(keys.c.key_map == _MAP, keys.c.key_digest == bindparam("digest"))
         lacks_key = select(zones.c.id).where(zones.c.id == _ZONE, trust.as_sighted, ~has_key)
         self._lacks_key = Statement(lacks_key, "zone_id", "map_id", "digest", *trust.AS_SIGHTED)
-        self._insert = backend.inserter(names.insert(), [names.c.zone, *_FIELDS])
+        self._insert = cache(lambda columns: backend.inserter(names.insert(), columns))
         named_key = keys.c.key_map, keys.c.key_digest, names.c.zone, names.c.label
         self._insert_keys = backend.inserter(keys.insert(), named_key, _key_row)
         self._copy_keys = backend.inserter(backend.insert_new(keys), [*keys.c])
@@ -136,7 +137,10 @@ class NameRows:
             write(connection, states[zone], changed)
 
     def _add(self, connection: Connection, zone: ZoneState, new: Sequence[Name]) -> None:
-        self._insert(connection, [(zone.id, *astuple(name)[1:]) for name in new])
+        # Most columns are empty in most names, and a NULL costs more to pass than a value.
+        _, *by_field = zip(*map(astuple, new), strict=True)
+        given = {f: v for f, v in zip(_FIELDS, by_field, strict=True) if v.count(None) < len(new)}
+        self._insert((names.c.zone, *given))(connection, zip(repeat(zone.id), *given.values()))
         for key_map in zone.maps:
             digest = key_map.keys.digest
             records = [(key_map.id, digest(name.label), zone.id, name.label) for name in new]
