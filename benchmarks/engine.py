@@ -4,7 +4,7 @@ import json
 import subprocess
 import sys
 from functools import partial
-from statistics import geometric_mean, median
+from statistics import fmean, geometric_mean, median
 from typing import Any
 
 from lxml import etree
@@ -79,16 +79,21 @@ def listings(samples: dict[str, list[str]], peers: dict[str, Peer]) -> None:
         table = lgr_engine.load(table_path(table_id))
         usable = [label for label in labels if 1 < table.permutations(label) <= MOST_PERMUTATIONS]
         warm_up, measured = usable[:-LISTED_WORDS][:WARM_UP], usable[-LISTED_WORDS:]
-        ours = median(listing_seconds(table_id, warm_up, measured) for _ in range(RUNS))
+        runs, theirs = [], 0.0
+        # In turns, so that a slow moment of the machine falls on both.
+        for run in range(RUNS):
+            runs.append(listing_seconds(table_id, warm_up, measured))
+            if peers:
+                theirs += seconds_each(peers[table_id].variants, measured[run::RUNS]) / RUNS
+        ours = fmean(runs)
         listed = sum(list_variants(table, None, label) for label in measured) / len(measured)
         row = [table_id, f"{listed:.1f}", f"{ours / listed * 1e6:.1f}"]
         if peers:
-            theirs = seconds_each(peers[table_id].variants, measured)
             row += [f"{theirs / listed * 1e6:,.0f}", f"{theirs / ours:,.0f}"]
-            row.append(verdict(theirs / ours >= 200))
+            row.append(verdict(theirs / ours >= 300))
         rows.append(row)
     header = ["table", "variants a word", "µs a variant"]
-    more = ["lgr-core, µs", "times as fast", "target of 200"] * bool(peers)
+    more = ["lgr-core, µs", "times as fast", "target of 300"] * bool(peers)
     print_table("Listing variants", header + more, rows)
 
 

@@ -1,5 +1,7 @@
 """Bounds on what one table, or one search, may cost."""
 
+import sys
+
 from msgspec import Struct
 
 from lgr_engine.errors import BudgetExceededError
@@ -33,3 +35,7 @@ class Budget:
         self.remaining -= steps
         if self.remaining < 0:
             raise BudgetExceededError("the search needs more work than its budget allows")
+
+
+UNLIMITED = Budget(sys.maxsize)
+"""Shared by all searches that are given none, as no process lives to spend it."""

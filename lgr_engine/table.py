@@ -1,6 +1,5 @@
 """A compiled table, and the questions it answers."""
 
-import sys
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 
@@ -9,9 +8,9 @@ from lgr_engine.compiled.checker import Checker
 from lgr_engine.compiled.listing import listing
 from lgr_engine.compiled.program import Program
 from lgr_engine.compiled.scan import Scan
-from lgr_engine.errors import BudgetExceededError, DuplicateVariantError
+from lgr_engine.errors import BudgetExceededError
 from lgr_engine.explanation import Explanation, explain
-from lgr_engine.limits import Budget, Limits
+from lgr_engine.limits import UNLIMITED, Budget, Limits
 from lgr_engine.model import Ruleset
 from lgr_engine.results import CheckResult, Derivation, Variant
 
@@ -58,19 +57,11 @@ class Table:
         """
         lattice = self._checker.lattice(label)
         if lattice is None:
-            return
+            return iter(())
         wanted = self._listed
         if dispositions is not None:
             wanted &= {dispositions} if isinstance(dispositions, str) else set(dispositions)
-
-        def derivation(other: str) -> Derivation | None:
-            return derive(lattice, other, _unlimited())
-
-        for text, outcome in listing(lattice, wanted, budget or _unlimited()):
-            if strict and outcome.duplicate:
-                raise DuplicateVariantError(label, text)
-            if text != label:
-                yield Variant(text, outcome.disposition, outcome.ambiguous, derivation)
+        return listing(lattice, wanted, strict, budget or UNLIMITED)
 
     def variant_disposition(
         self, label: str, other: str, *, budget: Budget | None = None
@@ -84,7 +75,7 @@ class Table:
     ) -> Derivation | None:
         """The mappings and the action that make `other` a variant of `label`, if it is one."""
         lattice = self._checker.lattice(label) if other != label else None
-        return derive(lattice, other, budget or _unlimited()) if lattice else None
+        return derive(lattice, other, budget or UNLIMITED) if lattice else None
 
     def permutations(self, label: str) -> int:
         """The ways to permute the label, summed over its partitions; 0 if it is invalid."""
@@ -118,7 +109,3 @@ class Table:
             return self.derivation(label, other, budget=Budget(_COLLISION_STEPS)) is not None
         except BudgetExceededError:
             return True
-
-
-def _unlimited() -> Budget:
-    return Budget(sys.maxsize)

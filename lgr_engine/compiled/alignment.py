@@ -5,14 +5,14 @@ from typing import TypeAlias
 from lgr_engine.compiled.lattice import Lattice, precedence
 from lgr_engine.compiled.repertoire import Choice
 from lgr_engine.compiled.scan import Scan
-from lgr_engine.limits import Budget
+from lgr_engine.limits import UNLIMITED, Budget
 from lgr_engine.results import Derivation, Mapping
 
 Trail: TypeAlias = "tuple[Trail, int, int, Choice] | None"
 """The choices made, last first, each with the span of the label that it replaces."""
 
 
-def derive(lattice: Lattice, other: str, budget: Budget) -> Derivation | None:
+def derive(lattice: Lattice, other: str, budget: Budget = UNLIMITED) -> Derivation | None:
     """The derivation that gives `other` its disposition, unless all are invalid (8.3, 8.4)."""
     program, label = lattice.scan.program, lattice.scan.label
     trails = _align(lattice, other, budget)

@@ -24,6 +24,8 @@ class Test(Struct, frozen=True, eq=False):
     anchors: int
     floating: bool
     """The rule can match without an anchor, and so anywhere in the label (6.4.3)."""
+    constant: bool
+    """The rule matches every label, as one does that only switches a part of a table on or off."""
 
 
 class Automaton:
@@ -79,7 +81,12 @@ class Automaton:
         accept = 1 << numbers[0]
         unanchored = self._closure([entry], (Kind.FORK, Kind.START, Kind.END, Kind.READ))
         anchors = self._of_kind(Kind.ANCHOR, numbers)
-        return Test(condition.rule, condition.negated, accept, anchors, bool(unanchored & accept))
+        # A code point of no class takes a rule least far. If each further one loses nothing of
+        # what the first reached, a rule that matches one such code point matches every label.
+        first = self.search(self.initial, 0) & (1 << numbers.stop) - (1 << numbers.start)
+        constant = bool(self.finish(first) & accept) and not first & ~self.search(first, 0)
+        floating = bool(unanchored & accept)
+        return Test(condition.rule, condition.negated, accept, anchors, floating, constant)
 
     def _of_kind(self, kind: Kind, numbers: range) -> int:
         return sum(1 << number for number in numbers if self._nodes[number].kind is kind)

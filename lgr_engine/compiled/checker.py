@@ -14,7 +14,8 @@ from lgr_engine.compiled.states import LazyStates
 from lgr_engine.model import OUTSIDE
 from lgr_engine.results import CheckResult, Reason, notation
 
-Verdict: TypeAlias = tuple[str, tuple[Reason, ...]]
+Verdict: TypeAlias = tuple[str, tuple[Reason, ...], int]
+"""A disposition, its reasons, and the rules that match."""
 
 _EMPTY = CheckResult("invalid", None, (Reason("empty_label", "the label is empty"),))
 
@@ -34,6 +35,8 @@ class Checker:
         self._letters = program.letters.known
         self._lowest = program.letters.lowest
         self._irregular_sequences = [text for text in program.letters.irregular if len(text) > 1]
+        self._last_lattice: Lattice | None = None
+        """Callers ask several things of one label in turn, as its count and its variants."""
         initial = _Progress(program.acceptor.states.start.key, 0, frozenset())
         self._states: LazyStates[_Progress | None, Verdict | None] = LazyStates(
             initial, self._step, self._judge, program.limits.max_cached_states
@@ -58,13 +61,20 @@ class Checker:
 
     def lattice(self, label: str) -> Lattice | None:
         """None for an invalid label, which has no variants (8.2, step 6)."""
-        scan = Scan(self._program, label)
-        if scan.matched is None:
-            return None
-        lattice = Lattice(scan)
-        if self._quick_verdict(label) or lattice.own_action(scan.matched).disposition != "invalid":
-            return lattice
-        return None
+        last = self._last_lattice
+        if last is not None and last.scan.label == label:
+            return last
+        if label and (verdict := self._quick_verdict(label)):
+            lattice = Lattice(Scan(self._program, label, verdict[2]))
+        else:
+            scan = Scan(self._program, label)
+            if scan.matched is None:
+                return None
+            lattice = Lattice(scan)
+            if lattice.own_action(scan.matched).disposition == "invalid":
+                return None
+        self._last_lattice = lattice
+        return lattice
 
     def _quick_verdict(self, label: str) -> Verdict | None:
         state, letters = self._states.start, self._letters
@@ -100,7 +110,9 @@ class Checker:
         if progress is None or matched is None:
             return None
         action = self._program.actions.fired(progress.marks, matched)
-        return None if action.disposition == "invalid" else (action.disposition, _reasons(action))
+        if action.disposition == "invalid":
+            return None
+        return action.disposition, _reasons(action), matched
 
     def _check_in_full(self, label: str) -> CheckResult:
         if not label:

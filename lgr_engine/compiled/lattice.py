@@ -21,34 +21,31 @@ class Lattice:
     __slots__ = ("edges", "length", "scan")
 
     def __init__(self, scan: Scan, *, lenient: bool = False) -> None:
-        label, repertoire = scan.label, scan.program.repertoire
-        plain = scan.program.letters.plain
-        anywhere = lenient and scan.matched is None
+        label, program = scan.label, scan.program
+        repertoire, ineligible = program.repertoire, scan.matched is None
+        anywhere = lenient and ineligible
         self.scan = scan
-        self.length = start = len(label)
+        self.length = length = done = len(label)
         self.edges: dict[int, list[Edge]] = {}
-        while start:
-            start -= 1
-            if label[start] in plain:
-                end = start + 1
-                while start and label[start - 1] in plain:
-                    start -= 1
-                if end == self.length or end in self.edges:
-                    self.edges[start] = [(end, repertoire.unmapped(label[start:end]))]
-                continue
-            edges = []
+        known = self.edges
+        for start in reversed(program.letters.places_to_try(label, ineligible and not lenient)):
+            if start + 1 < done and (done == length or done in known):
+                known[start + 1] = [(done, repertoire.unmapped(label[start + 1 : done]))]
+            done, edges = start, []
             for element in repertoire.starting_with(label[start]):
                 end = start + len(element.text)
                 if (
                     label[start:end] == element.text
-                    and (end == self.length or end in self.edges)
+                    and (end == length or end in known)
                     and (element.test is None or anywhere or scan.passes(element.test, start, end))
                 ):
                     edges.append((end, element.options or scan.options(element, start)))
             if lenient and not (edges and edges[-1][0] == start + 1):
                 edges.append((start + 1, repertoire.unmapped(label[start])))
             if edges:
-                self.edges[start] = edges
+                known[start] = edges
+        if done and (done == length or done in known):
+            known[0] = [(done, repertoire.unmapped(label[:done]))]
 
     def is_whole(self) -> bool:
         """Whether the label has a partition at all."""

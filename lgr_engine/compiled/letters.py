@@ -1,6 +1,6 @@
 """Letters: one code point stands for all that `check` treats alike, so automata stay small."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 from lgr_engine import model
 from lgr_engine.compiled.actions import Actions
@@ -26,8 +26,11 @@ class Letters:
         self.lowest: dict[int, int | str] = {}
         self.marks: dict[str, int] = {}
         self.irregular: set[str] = set()
-        self.plain: set[str] = set()
-        """Code points with no mapping and no context, and in no sequence."""
+        self._mapped = {text for text, char in repertoire.chars.items() if char.variants}
+        self._notable = self._mapped | self._in_sequences
+        self._pairs = {
+            text[n : n + 2] for text in repertoire.sequences for n in range(len(text) - 1)
+        }
         for text, char in repertoire.chars.items():
             if len(text) == 1:
                 self._add(char)
@@ -46,6 +49,24 @@ class Letters:
         """Whether each code point is in the repertoire, by itself or in a sequence."""
         return all(char in self.known or self._repertoire.entry(char) for char in label)
 
+    def places_to_try(self, label: str, all_contexts: bool) -> Sequence[int]:
+        """The positions that have a mapping, or may be part of a sequence.
+
+        Any other code point is an element in every partition, so in an eligible label it fits.
+        """
+        if all_contexts or self._inserts:
+            return range(len(label))
+        places, at, notable = [], 0, self._notable
+        for char in label:
+            if char in notable and (
+                char in self._mapped
+                or label[at : at + 2] in self._pairs
+                or label[at - 1 : at + 1] in self._pairs
+            ):
+                places.append(at)
+            at += 1  # noqa: SIM113 - `enumerate` would add a third
+        return places
+
     def _add(self, char: model.Char) -> str:
         text = lowest = char.text
         reflexive = None
@@ -61,8 +82,6 @@ class Letters:
         traits = (self._symbol(text), char.context, marks, irregular)
         letter = text if text in self._in_sequences else self._by_traits.setdefault(traits, text)
         self.marks[letter] = marks
-        if not (char.variants or char.context or text in self._in_sequences or self._inserts):
-            self.plain.add(text)
         if irregular:
             self.irregular.add(letter)
         self.lowest[ord(text)] = ord(lowest) if len(lowest) == 1 else lowest

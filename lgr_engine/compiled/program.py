@@ -26,8 +26,10 @@ class Program:
         state = states.start
         visited = [state]
         for char in label:
-            letter = known.get(char) or self.letters.of(char)
-            state = state.next.get(letter) or states.follow(state, letter)
+            try:
+                state = state.next[known[char]]
+            except KeyError:
+                state = states.follow(state, self.letters.of(char))
             visited.append(state)
         return visited
 
@@ -35,7 +37,10 @@ class Program:
         """The rules that a label matches; None if it is not eligible."""
         state, known = self.acceptor.states.start, self.letters.known
         for char in label:
-            state = state.next.get(known.get(char, "")) or self.follow(state, char, budget)
+            try:
+                state = state.next[known[char]]
+            except KeyError:
+                state = self.follow(state, char, budget)
         return state.verdict if label else None
 
     def follow(self, state: AcceptorState, char: str, budget: Budget) -> AcceptorState:

@@ -98,5 +98,8 @@ class Repertoire:
             [Choice(v.target, marks(v.type), v, test(v.context)) for v in char.variants]
         )
         tests = tuple({choice.test: None for choice in mappings if choice.test})
-        options = None if tests else self._options(char.text, mappings)
+        options = None
+        if all(each.constant for each in tests):
+            on = [each for each in mappings if not (each.test and each.test.negated)]
+            options = self._options(char.text, tuple(on))
         return Element(char.text, test(char.context), mappings, tests, options)

@@ -10,24 +10,33 @@ from lgr_engine.compiled.repertoire import Element, Options
 class Scan:
     __slots__ = ("_looked_ahead", "_states", "label", "matched", "program")
 
-    def __init__(self, program: Program, label: str) -> None:
+    def __init__(self, program: Program, label: str, matched: int | None = None) -> None:
+        """Given `matched`, the label is read only if a context asks for it."""
         self.program = program
         self.label = label
-        self._states = program.read(label)
-        self.matched = self._states[-1].verdict if label else None
+        self._states = program.read(label) if matched is None else []
+        self.matched = self._states[-1].verdict if label and matched is None else matched
         """The rules that the label matches; None if it is not eligible."""
         self._looked_ahead: dict[tuple[int, int], bool] = {}
 
     def passes(self, test: Test, start: int, end: int) -> bool:
         """Judge a context, the anchor standing for `label[start:end]`."""
+        if test.constant:
+            return not test.negated
         automaton = self.program.automaton
+        if not self._states:
+            self._states = self.program.read(self.label)
         if test.floating:
             matched = self.matched or automaton.finish(self._states[-1].key.nodes)
             if matched & test.accept:
                 return not test.negated
         anchors = self._states[start].key.nodes & test.anchors
-        found = anchors != 0 and self._look_ahead(automaton.after(anchors), end, test.accept)
-        return found != test.negated
+        if not anchors:
+            return test.negated
+        nodes = automaton.after(anchors)
+        if nodes & test.accept:
+            return not test.negated
+        return self._look_ahead(nodes, end, test.accept) != test.negated
 
     def options(self, element: Element, start: int) -> Options:
         if element.options is not None:
@@ -54,8 +63,6 @@ class Scan:
             position = end
 
     def _look_ahead(self, nodes: int, position: int, accept: int) -> bool:
-        if nodes & accept:
-            return True
         # Sharing the answers keeps an unbounded look-ahead linear in the label.
         automaton, label, known = self.program.automaton, self.label, self._looked_ahead
         path = []
