@@ -4,6 +4,7 @@ import asyncio
 import os
 import threading
 from collections.abc import Callable
+from queue import SimpleQueue
 from typing import Concatenate, ParamSpec, Self, TypeVar
 
 from lgr_client import calls
@@ -94,10 +95,15 @@ class Client:
 
         It is sent again if the connection fails, so give each write an `id` of its own.
         """
+        # Cheaper than `run_coroutine_threadsafe`, whose futures and locks are written in Python.
+        done = SimpleQueue[asyncio.Task[bytes]]()
+
+        def start() -> None:
+            asyncio.create_task(self._rpc.call(body, timeout)).add_done_callback(done.put)
+
         with self._lock:
-            loop = self._running_loop()
-            reply = asyncio.run_coroutine_threadsafe(self._rpc.call(body, timeout), loop)
-        return reply.result()
+            self._running_loop().call_soon_threadsafe(start)
+        return done.get().result()
 
     def _running_loop(self) -> asyncio.AbstractEventLoop:
         if self._closed:

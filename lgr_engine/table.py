@@ -29,7 +29,6 @@ class Table:
         self.metadata = ruleset.metadata
         self.version = version
         self._program = Program(ruleset, limits)
-        self._listed = frozenset(a.disposition for a in self._program.actions.all) - {"invalid"}
         self._checker = Checker(self._program)
         # Bound directly: a method that only passed the call on would add a tenth to its time.
         self.check = self._checker.check
@@ -55,12 +54,11 @@ class Table:
         With `strict`, a label derived twice raises `DuplicateVariantError` (RFC 7940 8.4).
         Once `budget` is spent, `BudgetExceededError` ends the list.
         """
-        lattice = self._checker.lattice(label)
-        if lattice is None:
-            return iter(())
         wanted = self._listed
         if dispositions is not None:
             wanted &= {dispositions} if isinstance(dispositions, str) else set(dispositions)
+        if not wanted or (lattice := self._checker.lattice(label)) is None:
+            return iter(())
         return listing(lattice, wanted, strict, budget or UNLIMITED)
 
     def variant_disposition(
@@ -98,11 +96,20 @@ class Table:
         if collide(Scan(self._program, first), Scan(self._program, second)):
             return True
         # The actions decide what is listed, and they may let the type `invalid` pass.
-        return self._has_invalid_type and (self._lists(first, second) or self._lists(second, first))
+        return "invalid" in self._types and (
+            self._lists(first, second) or self._lists(second, first)
+        )
 
     @cached_property
-    def _has_invalid_type(self) -> bool:
-        return any(var.type == "invalid" for char in self.ruleset.chars for var in char.variants)
+    def _types(self) -> set[str | None]:
+        return {var.type for char in self.ruleset.chars for var in char.variants}
+
+    @cached_property
+    def _listed(self) -> frozenset[str]:
+        """The dispositions that a variant can have. Few tables have a type that activates one."""
+        actions = self._program.actions.all
+        usable = (a for a in actions if not a.hit or self._types.intersection(a.source.types))
+        return frozenset(action.disposition for action in usable) - {"invalid"}
 
     def _lists(self, label: str, other: str) -> bool:
         try:

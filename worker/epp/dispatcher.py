@@ -14,7 +14,7 @@ from worker.epp.commands import HANDLERS, poll
 from worker.epp.context import Client, Context
 from worker.epp.domain_names import Zones
 from worker.epp.metrics import PluginMetrics
-from worker.epp.protocol.client_frames import DomainCommand, read_domain_command, read_frame
+from worker.epp.protocol.client_frames import DomainCommand, Frame, read_domain_command, read_frame
 from worker.epp.protocol.documents import Namespace, domain, epp
 from worker.epp.protocol.responses import Forward, Response
 from worker.epp.protocol.result_codes import Code, RefusalError
@@ -72,11 +72,12 @@ class Dispatcher:
     def close(self) -> None:
         self._resources.close()
 
-    def handle(self, client: Client, data: bytes, forward: Forward) -> bytes:
+    def handle(self, client: Client, given: bytes | Frame, forward: Forward) -> bytes:
         started, verb, transaction = time.perf_counter(), _OTHER, None
         try:
-            frame = read_frame(data, self.settings.max_frame_bytes)
-            transaction = frame.transaction
+            most = self.settings.max_frame_bytes
+            frame = given if isinstance(given, Frame) else read_frame(given, most)
+            data, transaction = frame.data, frame.transaction
             command = read_domain_command(frame, self.mappings)
             if frame.action is not None and frame.action.tag == epp("poll"):
                 verb = "poll"

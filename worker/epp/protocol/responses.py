@@ -1,5 +1,6 @@
 """Reading the registry's response, and adding to it."""
 
+import re
 from collections.abc import Callable, Iterable
 from typing import TypeAlias
 
@@ -11,6 +12,12 @@ Forward: TypeAlias = Callable[[bytes], bytes]
 
 _DONE, _PENDING, _LOGGED_OUT, _FIRST_FAILURE, _FIRST_CLOSING = 1000, 1001, 1500, 2000, 2500
 _DATA = (epp("resData"), epp("extension"), "/".join(map(epp, ("result", "extValue", "value"))))
+_CODE = re.compile(rb"""code\s*=\s*["']([^"']*)""")
+
+
+def is_plainly_done(data: bytes) -> bool:
+    """Whether it has no code but 1000, as far as one can tell without parsing it."""
+    return _CODE.findall(data) == [b"1000"]
 
 
 class Response:

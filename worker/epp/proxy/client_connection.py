@@ -120,18 +120,23 @@ class Connection:
 
     def _next_command(self, deadline: float, cause_if_late: str) -> bytes:
         """Pipelined commands wait in the client's channel, and are answered in order."""
-        with selectors.DefaultSelector() as selector, _blaming_client():
-            for each in (self._client.socket, self._server.socket, self._shared.stopping):
+        client, server, stopping = self._client.socket, self._server.socket, self._shared.stopping
+        # Unlike the default one, this selector asks nothing of the system until it selects.
+        with selectors.PollSelector() as selector, _blaming_client():
+            for each in (client, server, stopping):
                 selector.register(each, selectors.EVENT_READ)
-            wait = 0.0
+            # At first either channel may hold data that its socket no longer shows.
+            wait, unseen = 0.0, [client, server]
             while True:
-                if any(key.fileobj is self._shared.stopping for key, _ in selector.select(wait)):
+                ready = [*unseen, *(key.fileobj for key, _ in selector.select(wait))]
+                if stopping in ready:
                     raise _EndError("shutdown")
-                self._require_silent_server()
-                wait = deadline - time.monotonic()
+                if server in ready:
+                    self._require_silent_server()
+                wait, unseen = deadline - time.monotonic(), []
                 if wait <= 0:
                     raise _EndError(cause_if_late)
-                if self._client.has_data():
+                if client in ready and self._client.has_data():
                     return self._client.receive()
 
     def _require_silent_server(self) -> None:

@@ -8,7 +8,7 @@ from worker.epp.dispatcher import Dispatcher
 from worker.epp.protocol import documents, stripping
 from worker.epp.protocol.client_frames import Frame, only, read_domain_command, read_frame, value
 from worker.epp.protocol.documents import epp
-from worker.epp.protocol.responses import Forward, Response
+from worker.epp.protocol.responses import Forward, Response, is_plainly_done
 from worker.epp.protocol.result_codes import Code, RefusalError
 from worker.epp.proxy import negotiation
 from worker.epp.proxy.logins import Logins
@@ -66,7 +66,7 @@ class Conversation:
         is_login = frame.action is not None and frame.action.tag == epp("login")
         is_hello = frame.root.find(epp("hello")) is not None
         if self.client and not (is_login or is_hello):
-            return self._dispatcher.handle(self.client, frame.data, partial(self._forward, frame))
+            return self._dispatcher.handle(self.client, frame, partial(self._forward, frame))
         if read_domain_command(frame, self._dispatcher.mappings):
             # Not left to the server: one that trusts the proxy's certificate might obey.
             raise RefusalError(Code.USE, "log in first")
@@ -103,7 +103,6 @@ class Conversation:
     def _forward(self, frame: Frame, data: bytes) -> bytes:
         root = frame.root if data is frame.data else documents.parse(data)
         answer = self._ask_server(stripping.without_extensions(root, self._lacking) or data)
-        response = Response(answer)
-        if response.ends_session:
+        if not is_plainly_done(answer) and (response := Response(answer)).ends_session:
             self.ended = "server_closed" if response.failed else "logout"
         return answer

@@ -97,27 +97,23 @@ class Database:
             _driver(connection).commit()
             return found
 
-        def on_its_own(connection: Connection) -> str | None:
-            # This connection loses its time limits, so it never returns to the pool.
-            try:
-                return upgrade(connection)
-            finally:
-                connection.invalidate()
-
-        return self._run(on_its_own)
+        # The connection loses its time limits, so it never returns to the pool.
+        return self._run(upgrade, keep=False)
 
     def close(self) -> None:
         self._pool.close_idle()
         self.backend.close()
 
-    def _run(self, work: Callable[[Connection], T], *, writing: bool = False) -> T:
+    def _run(
+        self, work: Callable[[Connection], T], *, writing: bool = False, keep: bool = True
+    ) -> T:
         if time.monotonic() < self._resting_until:
             raise StoreError("no answer in time")
         backend = self.backend
         try:
             backend.begin_use()
             try:
-                result = self._attempt(work, writing, may_repeat=True)
+                result = self._attempt(work, writing, keep, may_repeat=True)
                 if writing:
                     backend.confirm_write()
                 return result
@@ -133,7 +129,9 @@ class Database:
             # Further lines may quote rows, and so holders.
             raise StoreError(str(cause).partition("\n")[0]) from None
 
-    def _attempt(self, work: Callable[[Connection], T], writing: bool, may_repeat: bool) -> T:
+    def _attempt(
+        self, work: Callable[[Connection], T], writing: bool, keep: bool, *, may_repeat: bool
+    ) -> T:
         connection = self._pool.take(new=not may_repeat)
         try:
             if writing:
@@ -152,8 +150,10 @@ class Database:
             if not (may_repeat and has_died) or self.backend.is_hang(_cause(error)):
                 raise
         finally:
+            if not keep:
+                connection.invalidate()
             self._pool.give_back(connection)
-        return self._attempt(work, writing, may_repeat=False)
+        return self._attempt(work, writing, keep, may_repeat=False)
 
     def _roll_back(self, connection: Connection) -> None:
         """Both drivers refuse that on a connection that has died."""

@@ -34,6 +34,7 @@ _COLUMNS = Name.__struct_fields__[1:]  # A row has its zone's id, and a `Name` i
 _FIELDS = [names.c[field] for field in _COLUMNS]
 _ZONE = bindparam("zone_id", type_=Integer)
 _MAP = bindparam("map_id", type_=Integer)
+_DIGEST = bindparam("digest", type_=BigInteger)
 _ZONE_NAME = len(Sighting._fields)  # In a row that `find` gets, these two follow the sighting.
 _ID = _ZONE_NAME + 1
 
@@ -70,7 +71,7 @@ class NameRows:
         self._find_some = Statement(
             query.limit(bindparam("most", type_=Integer)), *parameters, "most"
         )
-        has_key = exists().where(keys.c.key_map == _MAP, keys.c.key_digest == bindparam("digest"))
+        has_key = exists().where(keys.c.key_map == _MAP, keys.c.key_digest == _DIGEST)
         lacks_key = select(zones.c.id).where(zones.c.id == _ZONE, trust.as_sighted, ~has_key)
         self._lacks_key = Statement(lacks_key, "zone_id", "map_id", "digest", *trust.AS_SIGHTED)
         self._insert = cache(lambda columns: backend.inserter(names.insert(), columns))
@@ -78,13 +79,16 @@ class NameRows:
         self._insert_keys = backend.inserter(keys.insert(), named_key, _key_row)
         self._copy_keys = backend.inserter(backend.insert_new(keys), [*keys.c])
         this_name = and_(names.c.zone == _ZONE, names.c.label == bindparam("this"))
-        self._update = names.update().where(this_name)
-        self._delete = names.delete().where(this_name)
-        self._delete_key = keys.delete().where(
+        new = {field: bindparam(f"new_{field}", type_=names.c[field].type) for field in _COLUMNS}
+        update = names.update().where(this_name).values(new)
+        self._update = Statement(update, "zone_id", "this", *(each.key for each in new.values()))
+        self._delete = Statement(names.delete().where(this_name), "zone_id", "this")
+        its_key = keys.delete().where(
             keys.c.key_map == _MAP,
-            keys.c.key_digest == bindparam("its_digest", type_=BigInteger),
+            keys.c.key_digest == _DIGEST,
             keys.c.name == select(names.c.id).where(this_name).scalar_subquery(),
         )
+        self._delete_key = Statement(its_key, "zone_id", "this", "map_id", "digest")
 
     def find(
         self,
@@ -148,16 +152,14 @@ class NameRows:
 
     def _change(self, connection: Connection, zone: ZoneState, changed: Sequence[Name]) -> None:
         for name in changed:
-            row = {field: getattr(name, field) for field in _COLUMNS}
-            connection.execute(self._update, row | {"zone_id": zone.id, "this": name.label})
+            self._update.run(connection, zone.id, name.label, *astuple(name)[1:])
 
     def _remove(self, connection: Connection, zone: ZoneState, gone: Sequence[Name]) -> None:
         for name in gone:
-            place = {"zone_id": zone.id, "this": name.label}
             for key_map in zone.maps:
-                key = {"map_id": key_map.id, "its_digest": key_map.keys.digest(name.label)}
-                connection.execute(self._delete_key, place | key)
-            connection.execute(self._delete, place)
+                digest = key_map.keys.digest(name.label)
+                self._delete_key.run(connection, zone.id, name.label, key_map.id, digest)
+            self._delete.run(connection, zone.id, name.label)
             if name.evidence is not None:
                 freed_rows.remember(connection, zone.id, name)
 
