@@ -24,6 +24,9 @@ def test_check(random):
         result = table.check(label)
         assert (result.disposition, result.index_label) == reference.check(label), label
         assert bool(result.reasons) == (result.disposition != "valid")
+        misfits = {"not_in_repertoire", "context_failed", "empty_label"}
+        is_eligible = not any(reason.code in misfits for reason in result.reasons)
+        assert table.check_if_eligible(label) == (result if is_eligible else None)
         assert table.covers(label) == (set(label) <= set("".join(reference.chars)))
 
 

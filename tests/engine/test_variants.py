@@ -77,3 +77,22 @@ def test_the_budget_ends_a_search_that_yields_nothing():
     )
     with pytest.raises(BudgetExceededError):
         list(swapping(rules).variants("a" * 63, ["allocatable"], budget=Budget(50_000)))
+
+
+@pytest.mark.parametrize(
+    ("pattern", "lengths"),
+    [
+        ('<start/><any count="0+"/><end/>', [1, 2, 3, 4]),
+        ("", [1, 2, 3, 4]),
+        ("<start/><any/><end/>", [1]),
+        ('<start/><any count="1:3"/><end/>', [1, 2, 3]),
+        ('<start/><any count="2+"/><end/>', [2, 3, 4]),
+        ("<start/><end/>", []),
+    ],
+)
+def test_a_rule_that_only_counts_code_points_switches_a_mapping(pattern, lengths):
+    rules = f'<rule name="r">{pattern}</rule>'
+    for context, holds in (('when="r"', True), ('not-when="r"', False)):
+        switched = table(char("a", var("b", "blocked", context)), char("b"), rules=rules)
+        mapped = [n for n in range(1, 5) if list(switched.variants("a".ljust(n, "b")))]
+        assert mapped == [n for n in range(1, 5) if (n in lengths) == holds]

@@ -99,3 +99,25 @@ def test_a_worker_needs_a_broker_or_stdio():
     done = run_lgr("worker", env={})
     assert done.returncode == 2
     assert "--stdio" in done.stderr
+
+
+def test_waiting_checks_share_queries_and_a_bad_one_fails_alone(site):
+    def check(label, **fields):
+        return {"op": "check", "zone": "example", "labels": [label]} | fields
+
+    worker, caller = site.start(), site.caller()
+    assert caller.ask("held", {"op": "register", "zone": "example", "label": "bär"})["ok"]
+    assert caller.ask("lone", check("lone"))["results"][0]["available"]
+    worker.terminate()
+    kinds = [check("free"), check("bar"), check("free", registrar="a\0"), check("a", zone="none")]
+    for number in range(400):
+        caller.send(f"n{number}", kinds[number % 4] | {"id": number})
+    worker = site.start()
+    replies = [caller.reply(f"n{number}") for number in range(400)]
+    assert [reply["id"] for reply in replies] == list(range(400))
+    outcomes = [r["results"][0]["available"] if r["ok"] else r["error"]["code"] for r in replies]
+    assert outcomes == [True, False, "bad_request", "unknown_zone"] * 100
+    assert worker.metric("lgr_requests_total", op="check") == 400
+    assert worker.metric("lgr_store_seconds_count", access="read") < 200
+    worker.until(lambda: worker.metric("lgr_requests_held") == 0)
+    assert worker.metric("lgr_broker_failures_total") == 0

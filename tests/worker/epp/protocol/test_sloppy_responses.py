@@ -5,7 +5,7 @@ import pytest
 from tests.support import epp_frames as epp
 from tests.support.epp_frames import BUNDLE, check, create, info, poll, transfer
 from tests.support.epp_plugin import ALICE, CAROL, EVERYONE, NAME, VARIANT, variant_goes_to
-from worker.epp.protocol.responses import Response
+from worker.epp.protocol.responses import Response, is_plainly_done
 
 REFUSED = epp.response(2104)
 each_fault = pytest.mark.parametrize("spoil", epp.SLOPPY)
@@ -98,3 +98,16 @@ def test_a_login_is_seen(start_proxy, connect, server):
     client.socket.sendall(epp.framed(epp.login("one")))
     assert b"Terms & conditions" in epp.read_framed(client.socket)
     assert client.send(create("é.example")).code == 2306
+
+
+def test_only_one_plain_1000_spares_the_parser():
+    done, closing = epp.response(1000), epp.response(2500)
+    assert is_plainly_done(done)
+    others = [
+        closing,
+        epp.response(1500),
+        closing.replace(b"<response>", b"<!-- <result code='1000'> --><response>"),
+        closing.replace(b"2500", b"&#50;500"),
+        closing.decode().encode("utf-16"),
+    ]
+    assert not any(map(is_plainly_done, others))

@@ -93,6 +93,18 @@ def test_the_next_request_is_refused_until_a_sync(site, lgr, write):
     assert not site().available("the", **BOB)
 
 
+@pytest.mark.parametrize("site", ["mv", "cp"], indirect=True)
+def test_a_copy_is_noticed_by_a_worker_that_has_missed_the_lost_write(site):
+    desk = site()
+    desk.do("register", "old", **ALICE)
+    site.back_up()
+    assert desk.available("cafe")
+    assert desk.available("cafe")
+    site().do("register", "café", **ALICE)
+    site.restore()
+    desk.why_unavailable("cafe")
+
+
 @IN_ANY_WAY
 def test_the_next_write_is_refused(site):
     desk = site()
