@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -10,6 +11,9 @@ pytest_plugins = [
     "tests.support.rabbitmq_fixtures",
     "tests.support.site_fixtures",
 ]
+
+# At the usual 700, the collector keeps walking the tables that earlier tests have loaded.
+gc.set_threshold(50_000)
 
 settings.register_profile(
     "seeded",

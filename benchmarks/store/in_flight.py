@@ -1,5 +1,6 @@
 """Zone checks and table checks through the broker, with many under way."""
 
+import sys
 import time
 from collections.abc import Callable, Iterator
 from statistics import median
@@ -31,6 +32,8 @@ async def checks(store: Store, node: RabbitNode, server: Callable[[], list[int]]
                 [await _costs(load, map(kind, labels), parts) for kind in (zone_check, table_check)]
                 for _ in range(1 + ROUNDS)
             ][1:]
+    if load.failures:
+        sys.exit(f"{load.failures} checks failed")
     ratio = median(zone[0] / table[0] for zone, table in rounds)
     (zone, *cpu), (table, *_) = (
         map(median, zip(*runs, strict=True)) for runs in zip(*rounds, strict=True)

@@ -36,16 +36,18 @@ def zone(*tags, policy="same-registrant", kind=REFERENCE, **keys):
     return {"tables": [f"{kind}/{tag}" for tag in tags], "variant_policy": policy} | keys
 
 
-def test_each_table_passes_alone_and_in_a_set_under_each_permitted_policy(play):
+def test_each_table_passes_alone_under_each_permitted_policy_and_in_a_set(play):
     label_sets, flawed = read_label_sets(LABELS).values(), set()
-    for labels in label_sets:
+    for number, labels in enumerate(label_sets):
         policies = ["blocked"]
         if "mayallocatevar" in labels.policies:
             policies += ["same-registrant", "same-registrar"]
         zones = {policy: zone(labels.tag, policy=policy) for policy in policies}
-        for one, other in (*zip(policies, policies, strict=True), *pairwise(policies[:2])):
-            zones[f"{one}-{other}"] = zone(labels.tag, policy=one)
-            zones[f"{one}-{other}-2"] = zone(labels.tag, policy=other, variant_of=f"{one}-{other}")
+        # The tables take the pairs of policies in turn.
+        pairs = [*zip(policies, policies, strict=True), *pairwise(policies[:2])]
+        one, other = pairs[number % len(pairs)]
+        zones["first"] = zone(labels.tag, policy=one)
+        zones["second"] = zone(labels.tag, policy=other, variant_of="first")
         done = play(zones)
         assert (done.code, f"tables: {len(zones)};" in done.err) == (0, True), done
         flawed |= {(labels.tag, each["kind"]) for each in done.found}

@@ -68,3 +68,10 @@ def test_a_worker_that_only_reads_still_learns_of_the_newest_commit(desks, settl
     assert desk.available("cafe")
     query(desk, "DELETE FROM lgr_commits WHERE id = (SELECT max(id) FROM lgr_commits)")
     assert "gone backwards" in desk.why_unavailable("cafe")
+
+
+def test_a_store_that_is_back_where_it_was_last_seen_lacks_the_workers_own_write(settled):
+    desk = settled()
+    desk.do("register", "thé", **ALICE)
+    query(desk, "DELETE FROM lgr_commits WHERE id = (SELECT max(id) FROM lgr_commits)")
+    assert "gone backwards" in desk.why_unavailable("cafe")
