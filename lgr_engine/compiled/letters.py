@@ -64,7 +64,7 @@ class Letters:
                 or label[at - 1 : at + 1] in self._pairs
             ):
                 places.append(at)
-            at += 1  # noqa: SIM113 - `enumerate` would add a third
+            at += 1  # noqa: SIM113 - faster than `enumerate`
         return places
 
     def _add(self, char: model.Char) -> str:

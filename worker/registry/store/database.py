@@ -144,10 +144,9 @@ class Database:
         except BaseException as error:
             self._roll_back(connection)
             # A pooled connection may have died long ago, as when the server restarted.
-            has_died = connection.invalidated and isinstance(
-                error, exc.DBAPIError | self.backend.error
-            )
-            if not (may_repeat and has_died) or self.backend.is_hang(_cause(error)):
+            cause = _cause(error)
+            has_died = connection.invalidated and isinstance(cause, self.backend.error)
+            if not (may_repeat and has_died) or self.backend.is_hang(cause):
                 raise
         finally:
             if not keep:
