@@ -4,7 +4,7 @@ import json
 import subprocess
 import sys
 from functools import partial
-from statistics import fmean, geometric_mean, median
+from statistics import geometric_mean, median
 from typing import Any
 
 from lxml import etree
@@ -85,7 +85,7 @@ def listings(samples: dict[str, list[str]], peers: dict[str, Peer]) -> None:
             runs.append(listing_seconds(table_id, warm_up, measured))
             if peers:
                 theirs += seconds_each(peers[table_id].variants, measured[run::RUNS]) / RUNS
-        ours = fmean(runs)
+        ours = median(runs)
         listed = sum(list_variants(table, None, label) for label in measured) / len(measured)
         row = [table_id, f"{listed:.1f}", f"{ours / listed * 1e6:.1f}"]
         if peers:

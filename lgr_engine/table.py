@@ -1,7 +1,6 @@
 """A compiled table, and the questions it answers."""
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property
 
 from lgr_engine.compiled.alignment import collide, derive
 from lgr_engine.compiled.checker import Checker
@@ -29,6 +28,13 @@ class Table:
         self.metadata = ruleset.metadata
         self.version = version
         self._program = Program(ruleset, limits)
+        self._types = {var.type for char in ruleset.chars for var in char.variants}
+        # The dispositions that a variant can have. Few tables have a type that activates one.
+        self._listed = frozenset(
+            action.disposition
+            for action in self._program.actions.all
+            if not action.hit or self._types.intersection(action.source.types)
+        ) - {"invalid"}
         self._checker = Checker(self._program)
         # Bound directly: a method that only passed the call on would add a tenth to its time.
         self.check = self._checker.check
@@ -99,17 +105,6 @@ class Table:
         return "invalid" in self._types and (
             self._lists(first, second) or self._lists(second, first)
         )
-
-    @cached_property
-    def _types(self) -> set[str | None]:
-        return {var.type for char in self.ruleset.chars for var in char.variants}
-
-    @cached_property
-    def _listed(self) -> frozenset[str]:
-        """The dispositions that a variant can have. Few tables have a type that activates one."""
-        actions = self._program.actions.all
-        usable = (a for a in actions if not a.hit or self._types.intersection(a.source.types))
-        return frozenset(action.disposition for action in usable) - {"invalid"}
 
     def _lists(self, label: str, other: str) -> bool:
         try:

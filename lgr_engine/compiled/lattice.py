@@ -28,16 +28,24 @@ class Lattice:
         self.length = length = done = len(label)
         self.edges: dict[int, list[Edge]] = {}
         known = self.edges
-        for start in reversed(program.letters.places_to_try(label, ineligible and not lenient)):
+        places = program.letters.places_to_try(label, ineligible and not lenient)
+        for start, in_sequence in reversed(places):
             if start + 1 < done and (done == length or done in known):
                 known[start + 1] = [(done, repertoire.unmapped(label[start + 1 : done]))]
             done, edges = start, []
-            for element in repertoire.starting_with(label[start]):
+            elements = repertoire.starting_with(label[start])
+            for element in elements if in_sequence else elements[-1:]:
                 end = start + len(element.text)
-                if (
-                    label[start:end] == element.text
-                    and (end == length or end in known)
-                    and (element.test is None or anywhere or scan.passes(element.test, start, end))
+                if (end == length or end in known) and (
+                    not in_sequence
+                    or (
+                        label[start:end] == element.text
+                        and (
+                            element.test is None
+                            or anywhere
+                            or scan.passes(element.test, start, end)
+                        )
+                    )
                 ):
                     edges.append((end, element.options or scan.options(element, start)))
             if lenient and not (edges and edges[-1][0] == start + 1):

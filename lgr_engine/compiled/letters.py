@@ -49,21 +49,22 @@ class Letters:
         """Whether each code point is in the repertoire, by itself or in a sequence."""
         return all(char in self.known or self._repertoire.entry(char) for char in label)
 
-    def places_to_try(self, label: str, all_contexts: bool) -> Sequence[int]:
-        """The positions that have a mapping, or may be part of a sequence.
+    def places_to_try(self, label: str, all_contexts: bool) -> Sequence[tuple[int, bool]]:
+        """The positions that have a mapping or may be part of a sequence, and whether the latter.
 
         Any other code point is an element in every partition, so in an eligible label it fits.
         """
         if all_contexts or self._inserts:
-            return range(len(label))
-        places, at, notable = [], 0, self._notable
+            return [(at, True) for at in range(len(label))]
+        places, at, notable, pairs = [], 0, self._notable, self._pairs
         for char in label:
-            if char in notable and (
-                char in self._mapped
-                or label[at : at + 2] in self._pairs
-                or label[at - 1 : at + 1] in self._pairs
-            ):
-                places.append(at)
+            if char in notable:
+                if char in self._in_sequences and (
+                    label[at : at + 2] in pairs or label[at - 1 : at + 1] in pairs
+                ):
+                    places.append((at, True))
+                elif char in self._mapped:
+                    places.append((at, False))
             at += 1  # noqa: SIM113 - faster than `enumerate`
         return places
 

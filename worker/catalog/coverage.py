@@ -1,12 +1,13 @@
 """Which of a zone's tables have a label's code points, found without asking each table."""
 
 from collections.abc import Iterator, Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 from operator import and_
 
 from worker.catalog.versions import TableVersion
 
 _MOST_CODE_POINTS = 20_000
+_CACHED_PLACES = 1024
 
 
 class Coverage(dict[str, int]):
@@ -23,7 +24,7 @@ class Coverage(dict[str, int]):
         self[char] = bits
         return bits
 
-    def covering(self, label: str) -> Iterator[int]:
+    def covering(self, label: str) -> Sequence[int]:
         """The places of the tables that have all of the label, in order."""
         return _places(reduce(and_, map(self.__getitem__, label), self._all))
 
@@ -38,8 +39,6 @@ class Coverage(dict[str, int]):
         return ((position, place) for position, lost in reversed(losses) for place in _places(lost))
 
 
-def _places(bits: int) -> Iterator[int]:
-    while bits:
-        lowest = bits & -bits
-        yield lowest.bit_length() - 1
-        bits ^= lowest
+@lru_cache(_CACHED_PLACES)
+def _places(bits: int) -> Sequence[int]:
+    return tuple(place for place in range(bits.bit_length()) if bits >> place & 1)

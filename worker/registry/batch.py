@@ -52,6 +52,10 @@ class Batch:
     def names(self) -> Iterator[Name]:
         return (name for with_key in self._names.values() for name in with_key.values())
 
+    def has_names_near(self, label: str) -> bool:
+        """False if its facts would have no name, which is cheaper to tell."""
+        return not self._names.keys().isdisjoint(self._probes[label][0])
+
     def facts(self, label: str, zone: str | None = None) -> Facts:
         """For one of the labels that the query was for. They hold until the next decision.
 

@@ -183,6 +183,8 @@ def _wanted(judgements: Iterable[Judgement]) -> _Wanted:
 def _decide(batch: Batch, wanted: _Wanted, holder: Holder) -> dict[str, Availability]:
     return {
         label: availability(batch.facts(label), holder, [table.id for table in tables])
+        if batch.has_names_near(label)
+        else FREE
         for label, tables in wanted.items()
     }
 

@@ -36,10 +36,10 @@ class LazyRegistry:
             self.get()
 
     def get(self) -> Registry:
-        with self._lock:
-            if self._registry is None:
-                self._registry = self._open()
-            return self._registry
+        if self._registry is None:
+            with self._lock:
+                self._registry = self._registry or self._open()
+        return self._registry
 
     def close(self) -> None:
         with self._lock:
