@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 from functools import partial
+from operator import truediv
 from statistics import geometric_mean, median
 from typing import Any
 
@@ -19,6 +20,9 @@ WARM_UP = 2_000
 MEASURED = 20_000
 PEER_WORDS = 200
 LISTED_WORDS = 60
+LISTING_RUNS = 15
+PEER_LISTING_SECONDS = 10
+"""For one table. No further run begins after that."""
 MOST_PERMUTATIONS = 256
 """lgr-core needs seconds for a label with more."""
 
@@ -79,18 +83,23 @@ def listings(samples: dict[str, list[str]], peers: dict[str, Peer]) -> None:
         table = lgr_engine.load(table_path(table_id))
         usable = [label for label in labels if 1 < table.permutations(label) <= MOST_PERMUTATIONS]
         warm_up, measured = usable[:-LISTED_WORDS][:WARM_UP], usable[-LISTED_WORDS:]
-        runs, theirs = [], 0.0
+        runs, peer_runs = [], list[float]()
         # In turns, so that a slow moment of the machine falls on both.
-        for run in range(RUNS):
+        for _ in range(LISTING_RUNS):
             runs.append(listing_seconds(table_id, warm_up, measured))
             if peers:
-                theirs += seconds_each(peers[table_id].variants, measured[run::RUNS]) / RUNS
-        ours = median(runs)
+                peer_runs.append(seconds_each(peers[table_id].variants, measured))
+                if sum(peer_runs) * len(measured) > PEER_LISTING_SECONDS:
+                    break
         listed = sum(list_variants(table, None, label) for label in measured) / len(measured)
-        row = [table_id, f"{listed:.1f}", f"{ours / listed * 1e6:.1f}"]
+        row = [table_id, f"{listed:.1f}", f"{median(runs) / listed * 1e6:.1f}"]
         if peers:
-            row += [f"{theirs / listed * 1e6:,.0f}", f"{theirs / ours:,.0f}"]
-            row.append(verdict(theirs / ours >= 300))
+            ratio = median(map(truediv, peer_runs, runs))
+            row += [
+                f"{median(peer_runs) / listed * 1e6:,.0f}",
+                f"{ratio:,.0f}",
+                verdict(ratio >= 300),
+            ]
         rows.append(row)
     header = ["table", "variants a word", "µs a variant"]
     more = ["lgr-core, µs", "times as fast", "target of 300"] * bool(peers)

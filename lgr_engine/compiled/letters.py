@@ -26,8 +26,10 @@ class Letters:
         self.lowest: dict[int, int | str] = {}
         self.marks: dict[str, int] = {}
         self.irregular: set[str] = set()
-        self._mapped = {text for text, char in repertoire.chars.items() if char.variants}
-        self._notable = self._mapped | self._in_sequences
+        # True for a code point with mappings. Unlike a set, the collector need not walk this.
+        self._notable = dict.fromkeys(self._in_sequences, False) | {
+            text: True for text, char in repertoire.chars.items() if char.variants
+        }
         self._pairs = {
             text[n : n + 2] for text in repertoire.sequences for n in range(len(text) - 1)
         }
@@ -63,7 +65,7 @@ class Letters:
                     label[at : at + 2] in pairs or label[at - 1 : at + 1] in pairs
                 ):
                     places.append((at, True))
-                elif char in self._mapped:
+                elif notable[char]:
                     places.append((at, False))
             at += 1  # noqa: SIM113 - faster than `enumerate`
         return places

@@ -70,6 +70,7 @@ def test_a_bad_request_is_left_to_run_alone(desk):
 
 
 def test_a_fault_of_ours_leaves_all_to_run_alone(lone_desk, monkeypatch):
+    lone_desk.do("register", "a")
     monkeypatch.setattr(registry, "availability", lambda *_: 1 / 0)
     assert together(lone_desk, [body("a"), body("b")]) == [None, None]
     assert lone_desk.metric("lgr_requests_total", op="check") == 0
