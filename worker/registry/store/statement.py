@@ -5,6 +5,7 @@ the driver takes and gives them, so a boolean from SQLite is a number.
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
 from operator import itemgetter
 from typing import Any, NamedTuple, TypeAlias, cast
 
@@ -37,8 +38,10 @@ class Statement:
         cursor.execute(text, arrange(values))
 
     def run_each(self, connection: Connection, values: Iterable[Sequence[object]]) -> None:
-        cursor, text, arrange = connection.info.get(self) or self._prepare(connection)
-        cursor.executemany(text, map(arrange, values))
+        _, text, arrange = connection.info.get(self) or self._prepare(connection)
+        # SQLite's cursor holds on to this statement, which would keep a replaced file open.
+        with closing(connection.connection.cursor()) as cursor:
+            cursor.executemany(text, map(arrange, values))
 
     def _prepare(self, connection: Connection) -> _Prepared:
         compiled = cast(SQLCompiler, self._element.compile(dialect=connection.dialect))

@@ -1,10 +1,12 @@
 """A store that is restored under running workers, by the runbook's own commands and by others."""
 
+import gc
 import os
 import shlex
 import subprocess
 from contextlib import closing
 from datetime import UTC, datetime
+from pathlib import Path
 
 import pytest
 
@@ -244,3 +246,18 @@ def test_a_copy_that_the_old_log_has_damaged_cannot_be_vouched_for(site, lgr):
     desk.why_unavailable("name7")
     assert lgr(desk, "vouch").code == 0
     assert not desk.available("first")
+
+
+@pytest.mark.parametrize("site", ["mv", "rm and cp", "rm of the log, and cp"], indirect=True)
+def test_nothing_keeps_a_replaced_file_open(site):
+    desk = site()
+    gc.disable()
+    try:
+        site.lose_a_name(desk)
+        assert "was replaced" in desk.why_unavailable()
+        opened = [str(each.resolve()) for each in Path("/proc/self/fd").iterdir()]
+    finally:
+        gc.enable()
+    ours = [name for name in opened if name.startswith(str(site.folder))]
+    assert ours
+    assert not [name for name in ours if name.endswith("(deleted)")]
