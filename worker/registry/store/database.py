@@ -12,6 +12,7 @@ from worker.registry.store import migrations
 from worker.registry.store.backend import Backend
 from worker.registry.store.pool import Pool, PoolBusyError
 from worker.registry.store.sqlite import SQLite
+from worker.registry.store.statement import close_cursors
 from worker.settings import SettingsError
 from worker.settings.store import StoreSettings
 
@@ -142,10 +143,11 @@ class Database:
                 _driver(connection).commit()
             return result
         except BaseException as error:
-            self._roll_back(connection)
-            # A pooled connection may have died long ago, as when the server restarted.
             cause = _cause(error)
-            has_died = connection.invalidated and isinstance(cause, self.backend.error)
+            statement_failed = isinstance(cause, self.backend.error)
+            self._roll_back(connection, statement_failed)
+            # A pooled connection may have died long ago, as when the server restarted.
+            has_died = statement_failed and connection.invalidated
             if not (may_repeat and has_died) or self.backend.is_hang(cause):
                 raise
         finally:
@@ -154,10 +156,12 @@ class Database:
             self._pool.give_back(connection)
         return self._attempt(work, writing, keep, may_repeat=False)
 
-    def _roll_back(self, connection: Connection) -> None:
+    def _roll_back(self, connection: Connection, statement_failed: bool) -> None:
         """Both drivers refuse that on a connection that has died."""
         if not connection.invalidated:
             try:
+                if statement_failed:
+                    close_cursors(connection)
                 _driver(connection).rollback()
             except self.backend.error:
                 connection.invalidate()

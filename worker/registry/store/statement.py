@@ -40,6 +40,7 @@ class Statement:
     def run_each(self, connection: Connection, values: Iterable[Sequence[object]]) -> None:
         _, text, arrange = connection.info.get(self) or self._prepare(connection)
         # SQLite's cursor holds on to this statement, which would keep a replaced file open.
+        cursor: Any
         with closing(connection.connection.cursor()) as cursor:
             cursor.executemany(text, map(arrange, values))
 
@@ -49,6 +50,12 @@ class Statement:
         prepared = _Prepared(connection.connection.cursor(), str(compiled), arrange)
         connection.info[self] = prepared
         return prepared
+
+
+def close_cursors(connection: Connection) -> None:
+    """SQLite's cursor holds on to a statement that failed, and so keeps a replaced file open."""
+    for statement in [key for key in connection.info if isinstance(key, Statement)]:
+        connection.info.pop(statement).cursor.close()
 
 
 def _arranging(compiled: SQLCompiler, parameters: Sequence[str]) -> _Arrange:

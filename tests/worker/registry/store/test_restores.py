@@ -250,9 +250,13 @@ def test_a_copy_that_the_old_log_has_damaged_cannot_be_vouched_for(site, lgr):
 
 @pytest.mark.parametrize("site", ["mv", "rm and cp", "rm of the log, and cp"], indirect=True)
 def test_nothing_keeps_a_replaced_file_open(site):
+    """A cursor could, after a batch of inserts or after a statement that failed."""
     desk = site()
     gc.disable()
     try:
+        desk.do("register", "first", id="1")
+        query(desk, "CREATE UNIQUE INDEX one_reply ON lgr_replies ((made_at > 0))")
+        assert desk.refusal("register", "second", id="2") == "unavailable"
         site.lose_a_name(desk)
         assert "was replaced" in desk.why_unavailable()
         opened = [str(each.resolve()) for each in Path("/proc/self/fd").iterdir()]
