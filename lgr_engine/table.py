@@ -63,8 +63,7 @@ class Table:
         wanted = self._listed
         if dispositions is not None:
             wanted &= {dispositions} if isinstance(dispositions, str) else set(dispositions)
-        if not wanted or (lattice := self._checker.lattice(label)) is None:
-            return iter(())
+        lattice = self._checker.lattice(label) if wanted else None
         return listing(lattice, wanted, strict, budget or UNLIMITED)
 
     def variant_disposition(

@@ -19,9 +19,11 @@ FEW = 64
 
 
 def listing(
-    lattice: Lattice, wanted: frozenset[str], strict: bool, budget: Budget
+    lattice: Lattice | None, wanted: frozenset[str], strict: bool, budget: Budget
 ) -> Iterator[Variant]:
     """`wanted` holds the dispositions to list, and never `invalid`."""
+    if lattice is None:
+        return
     program, label = lattice.scan.program, lattice.scan.label
     derivation = partial(derive, lattice)
     outcomes: Iterable[tuple[str, Outcome]]

@@ -5,6 +5,7 @@ from itertools import islice
 import pytest
 
 from lgr_engine import Budget, BudgetExceededError, DuplicateVariantError, Mapping
+from lgr_engine.compiled.lattice import Lattice
 from tests.engine.documents import char, sharp_s, table, var
 
 
@@ -96,3 +97,18 @@ def test_a_rule_that_only_counts_code_points_switches_a_mapping(pattern, lengths
         switched = table(char("a", var("b", "blocked", context)), char("b"), rules=rules)
         mapped = [n for n in range(1, 5) if list(switched.variants("a".ljust(n, "b")))]
         assert mapped == [n for n in range(1, 5) if (n in lengths) == holds]
+
+
+@pytest.mark.parametrize(("label", "wanted"), [("ab", None), ("z", None), ("ab", ["activated"])])
+def test_a_listing_can_be_closed_even_if_it_is_empty(label, wanted):
+    listing = swapping().variants(label, wanted)
+    listing.close()
+    assert list(listing) == []
+
+
+def test_counting_and_then_listing_builds_one_lattice(monkeypatch):
+    built, build = [], Lattice.__init__
+    monkeypatch.setattr(Lattice, "__init__", lambda *given: built.append(build(*given)))
+    swaps = swapping()
+    assert (swaps.permutations("ab"), len(list(swaps.variants("ab")))) == (4, 3)
+    assert len(built) == 1
