@@ -28,6 +28,11 @@ def cpu_seconds(pids: Iterable[int]) -> float:
     return nanoseconds / 1e9
 
 
+def clock_and_cpu(parts: Iterable[Callable[[], Iterable[int]]]) -> list[float]:
+    """In seconds: the clock, and then the CPU of each part's processes."""
+    return [time.perf_counter(), *(cpu_seconds(pids()) for pids in parts)]
+
+
 def resident_megabytes(pid: int | str = "self") -> float:
     """Linux only."""
     lines = Path(f"/proc/{pid}/status").read_text().splitlines()

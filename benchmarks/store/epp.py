@@ -11,7 +11,7 @@ from itertools import islice
 from statistics import median, quantiles
 
 from benchmarks.broker.rig import fresh_queue
-from benchmarks.measure import cpu_seconds
+from benchmarks.measure import clock_and_cpu
 from benchmarks.store.stores import Store, asked_labels, new_names
 from tests.support import epp_frames
 from tests.support.epp_proxy import Certificates, ProxyProcess
@@ -89,12 +89,11 @@ async def _round(sessions: Sequence[Session], frames: list[bytes], parts: Parts)
             await _ask(session, frame)
             times.append(time.perf_counter() - began)
 
-    def readings() -> list[float]:
-        return [time.perf_counter(), *(cpu_seconds(pids()) for pids in parts)]
-
-    before = readings()
+    before = clock_and_cpu(parts)
     await asyncio.gather(*map(converse, sessions))
-    spent = [(end - start) / len(frames) for start, end in zip(before, readings(), strict=True)]
+    spent = [
+        (end - start) / len(frames) for start, end in zip(before, clock_and_cpu(parts), strict=True)
+    ]
     return [median(times), quantiles(times, n=100)[98], *spent]
 
 

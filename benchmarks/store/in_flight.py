@@ -1,13 +1,12 @@
 """Zone checks and table checks through the broker, with many under way."""
 
 import sys
-import time
 from collections.abc import Callable, Iterator
 from statistics import median
 
 from benchmarks.broker.load import Load
 from benchmarks.broker.rig import fresh_queue
-from benchmarks.measure import cpu_seconds, verdict
+from benchmarks.measure import clock_and_cpu, verdict
 from benchmarks.store.stores import Store, asked_labels, table_check, zone_check
 from tests.support.rabbitmq import RabbitNode
 from tests.support.workers import WorkerProcess
@@ -47,10 +46,9 @@ async def _costs(
 ) -> list[float]:
     """Seconds for each request: by the clock, and of each part's CPU."""
 
-    def readings() -> list[float]:
-        return [time.perf_counter(), *(cpu_seconds(pids()) for pids in parts)]
-
     ready = [next(bodies) for _ in range(REQUESTS)]
-    before = readings()
+    before = clock_and_cpu(parts)
     await load.sustain(ready, IN_FLIGHT)
-    return [(end - start) / REQUESTS for start, end in zip(before, readings(), strict=True)]
+    return [
+        (end - start) / REQUESTS for start, end in zip(before, clock_and_cpu(parts), strict=True)
+    ]

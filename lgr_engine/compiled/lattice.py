@@ -34,18 +34,13 @@ class Lattice:
                 known[start + 1] = [(done, repertoire.unmapped(label[start + 1 : done]))]
             done, edges = start, []
             elements = repertoire.starting_with(label[start])
+            exempt = anywhere or not in_sequence
             for element in elements if in_sequence else elements[-1:]:
                 end = start + len(element.text)
-                if (end == length or end in known) and (
-                    not in_sequence
-                    or (
-                        label[start:end] == element.text
-                        and (
-                            element.test is None
-                            or anywhere
-                            or scan.passes(element.test, start, end)
-                        )
-                    )
+                if (
+                    label[start:end] == element.text
+                    and (end == length or end in known)
+                    and (exempt or element.test is None or scan.passes(element.test, start, end))
                 ):
                     edges.append((end, element.options or scan.options(element, start)))
             if lenient and not (edges and edges[-1][0] == start + 1):

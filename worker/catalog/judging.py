@@ -1,7 +1,7 @@
 """Judging a label: IDNA2008 first, then the tables."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from msgspec import Struct
 
@@ -62,39 +62,45 @@ def under_all(text: str, label: Label, tables: tuple[TableVersion, ...]) -> Judg
 
 def under_first(text: str, label: Label, coverage: Coverage) -> Judgement:
     """The answer of the first table that accepts, or else of the first that came closest."""
-    name, tables = label.u_label, coverage.tables
+    name, tried = label.u_label, {}
     for place in coverage.covering(name):
-        table = tables[place]
-        result = table.table.check_if_eligible(name)
+        table = coverage.tables[place]
+        result = tried[place] = table.table.check_if_eligible(name)
         if result and result.disposition in REGISTRABLE:
             return _judgement(text, label, result, table, (table,))
-    result, table = _closest(name, coverage)
-    return _judgement(text, label, result, table, (table,))
+    return _under_closest(text, label, coverage, tried)
 
 
 def under_accepting(text: str, label: Label, coverage: Coverage) -> Judgement:
     """Under all the tables that accept, if any does."""
-    name = label.u_label
-    covering = map(coverage.tables.__getitem__, coverage.covering(name))
-    answers = ((table, table.table.check_if_eligible(name)) for table in covering)
-    accepting = tuple(t for t, result in answers if result and result.disposition in REGISTRABLE)
-    return under_all(text, label, accepting) if accepting else under_first(text, label, coverage)
+    name, tables = label.u_label, coverage.tables
+    tried = {at: tables[at].table.check_if_eligible(name) for at in coverage.covering(name)}
+    accepting = tuple(tables[at] for at, r in tried.items() if r and r.disposition in REGISTRABLE)
+    if accepting:
+        return under_all(text, label, accepting)
+    return _under_closest(text, label, coverage, tried)
 
 
-def _closest(label: str, coverage: Coverage) -> tuple[CheckResult, TableVersion]:
-    """Wording reasons is costly. No table gets past a code point that it lacks, so few can win."""
+def _under_closest(
+    text: str, label: Label, coverage: Coverage, tried: Mapping[int, CheckResult | None]
+) -> Judgement:
+    """`tried` has every table that covers the label, by its place.
+
+    Wording reasons is costly. No table gets past a code point that it lacks, so few others can win.
+    """
 
     def refusal(place: int) -> tuple[tuple[bool, float, bool], int, CheckResult]:
-        result = coverage.tables[place].table.check(label)
+        result = tried.get(place) or coverage.tables[place].table.check(label.u_label)
         return _closeness(result), -place, result
 
-    best = max(map(refusal, coverage.covering(label)), default=None)
-    for position, place in coverage.lacking(label):
+    best = max(map(refusal, tried), default=None)
+    for position, place in coverage.lacking(label.u_label):
         if best and best[:2] > ((False, position, False), -place):
             break
         best = max(best, refusal(place)) if best else refusal(place)
     assert best
-    return best[2], coverage.tables[-best[1]]
+    table = coverage.tables[-best[1]]
+    return _judgement(text, label, best[2], table, (table,))
 
 
 def _under_each(text: str, tables: tuple[TableVersion, ...]) -> Judgement:

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import chain
 from time import perf_counter
-from typing import Any, Literal, TypeAlias, TypeVar, TypeVarTuple
+from typing import Any, Literal, TypeAlias, TypeVar
 
 from msgspec import structs
 from prometheus_client import CollectorRegistry
@@ -30,7 +31,6 @@ from worker.registry.store.trust import ZoneError
 from worker.settings import Settings
 
 T = TypeVar("T")
-Ts = TypeVarTuple("Ts")
 
 Question: TypeAlias = tuple[Sequence[Judgement], str | None, str | None]
 """A request's labels, its registrar and its registrant."""
@@ -73,7 +73,8 @@ class Registry:
         wanted = _wanted(judgements)
         answers = {}
         if wanted:
-            answers = self._counted("read", self._look_up, zone, wanted, registrar, registrant)
+            look_up = partial(self._look_up, zone, wanted, registrar, registrant)
+            answers = self._counted(zone, "read", look_up)
         return _in_order(judgements, answers)
 
     def availability_together(
@@ -158,14 +159,14 @@ class Registry:
         return answers
 
     def _run(self, zone: Zone, label: str, work: Work[T], access: Literal["read", "write"]) -> T:
-        return self._counted(access, self._repository.run, zone, [label], work, access)
+        return self._counted(
+            zone, access, partial(self._repository.run, zone, [label], work, access)
+        )
 
-    def _counted(
-        self, access: str, ask: Callable[[Zone, *Ts], T], zone: Zone, *arguments: *Ts
-    ) -> T:
+    def _counted(self, zone: Zone, access: str, ask: Callable[[], T]) -> T:
         began = perf_counter()
         try:
-            return ask(zone, *arguments)
+            return ask()
         except RequestError as error:
             if error.code == "unavailable":
                 self._metrics.failures.inc()

@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from sqlalchemy import Connection, NullPool, create_engine, exc
 
@@ -95,7 +95,7 @@ class Database:
                     "it has no tables; check [store] url, or make them with `lgr registry migrate`"
                 )
             found = migrations.upgrade(connection)
-            _driver(connection).commit()
+            connection.connection.commit()
             return found
 
         # The connection loses its time limits, so it never returns to the pool.
@@ -140,7 +140,7 @@ class Database:
             result = work(connection)
             if writing:
                 may_repeat = False  # A commit that fails may yet have had its effect.
-                _driver(connection).commit()
+                connection.connection.commit()
             return result
         except BaseException as error:
             cause = _cause(error)
@@ -162,13 +162,9 @@ class Database:
             try:
                 if statement_failed:
                     close_cursors(connection)
-                _driver(connection).rollback()
+                connection.connection.rollback()
             except self.backend.error:
                 connection.invalidate()
-
-
-def _driver(connection: Connection) -> Any:
-    return connection.connection.dbapi_connection
 
 
 def _cause(error: BaseException) -> BaseException:

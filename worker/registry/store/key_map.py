@@ -83,8 +83,7 @@ class KeyMap:
 
     def gaps(self, pairs: Iterable[Pair]) -> set[Pair]:
         """The keys of those pairs which the translation leaves unequal."""
-        images = self._translation
-        keys = ((one.translate(images), other.translate(images)) for one, other in pairs)
+        keys = ((self.key(one), self.key(other)) for one, other in pairs)
         return {(min(pair), max(pair)) for pair in keys if pair[0] != pair[1]}
 
     def bridged(self, gaps: Iterable[Pair]) -> "KeyMap":
