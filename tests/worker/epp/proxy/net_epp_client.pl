@@ -13,7 +13,7 @@ sub log_in {
     return Net::EPP::Simple->new(
         host => '127.0.0.1', port => $port, user => $user, pass => 'secret-1',
         cert => "$folder/$user.pem", key => "$folder/$user.pem",
-        verify => 1, ca_file => "$folder/ca.pem", timeout => 60, load_config => 0,
+        verify => 1, ca_file => "$folder/ca.pem", timeout => 60,
     ) || die $Net::EPP::Simple::Error;
 }
 

@@ -1,5 +1,6 @@
 """Two independent clients, through the proxy, a real broker and a worker."""
 
+import os
 import shutil
 import subprocess
 from pathlib import Path
@@ -85,7 +86,9 @@ def test_net_epp(net_epp, proxy, certificates):
     script = Path(__file__).with_name("net_epp_client.pl")
     name, variant = a_name("实例.example"), a_name("實例.example")
     command = ["perl", script, str(proxy.port), certificates.folder, name, variant]
-    result = subprocess.run(command, capture_output=True, text=True, timeout=200)
+    # Older releases read a configuration file from the home folder.
+    environment = {"PATH": os.environ["PATH"], "HOME": str(certificates.folder)}
+    result = subprocess.run(command, capture_output=True, text=True, timeout=200, env=environment)
     assert result.stdout.splitlines() == [
         "check 1",
         "create 1000",
