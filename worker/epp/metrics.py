@@ -1,6 +1,6 @@
 """What the plugin counts."""
 
-from prometheus_client import CollectorRegistry, Counter, Histogram
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
 
 
 class PluginMetrics:
@@ -21,6 +21,11 @@ class PluginMetrics:
             "lgr_epp_unsettled",
             "Commands after which the store may differ from the registry until the next sync.",
             ["cause"],
+            registry=registry,
+        )
+        self.holds_unsettled = Gauge(
+            "lgr_epp_holds_unsettled",
+            "Holds whose confirmation or release is still being tried.",
             registry=registry,
         )
         self.unchecked = Counter(

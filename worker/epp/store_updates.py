@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import threading
+from functools import partial
 from typing import Literal, TypeAlias, get_args
 
 from msgspec import structs
@@ -23,6 +24,7 @@ from worker.epp.backlog import Backlog
 from worker.epp.domain_names import Zone
 from worker.epp.metrics import PluginMetrics
 from worker.epp.protocol.responses import Forward, Response
+from worker.epp.settlements import Settlement, Settlements
 from worker.epp.workers import Workers
 from worker.settings.epp import EppSettings
 
@@ -36,11 +38,10 @@ _MAY_HAVE_ACTED = ("unavailable", "internal")
 class StoreUpdates:
     def __init__(self, workers: Workers, settings: EppSettings, metrics: PluginMetrics) -> None:
         self._workers = workers
-        self._settings = settings
         self._metrics = metrics
         self._closing = threading.Event()
-        self._lock = threading.Lock()
-        self._retrying: list[threading.Thread] = []
+        self._settlements = Settlements(partial(workers.ask, kind=PackageReply), settings)
+        metrics.holds_unsettled.set_function(self._settlements.__len__)
         self._backlog = Backlog(self._send, settings.retry_seconds, self._closing)
         for cause in get_args(Cause):  # So that the first of each shows as an increase.
             metrics.unsettled.labels(cause)
@@ -60,6 +61,7 @@ class StoreUpdates:
             return self._workers.ask(request, PackageReply).package
         except RequestError as error:
             if error.code in _MAY_HAVE_ACTED:
+                self.report("unknown_outcome", request, error)
                 self._retry_later(
                     ReleaseRequest(zone=request.zone, label=request.label, hold=request.hold)
                 )
@@ -118,10 +120,9 @@ class StoreUpdates:
         )
 
     def close(self) -> None:
-        with self._lock:
-            self._closing.set()
-        for thread in self._retrying:
-            thread.join()
+        self._closing.set()
+        for request in self._settlements.close():
+            _log_abandoned(request)
         self._backlog.join()
 
     def _send(self, request: ObserveRequest) -> ObserveReply:
@@ -130,7 +131,7 @@ class StoreUpdates:
             self.report("store_out_of_date", request)
         return reply
 
-    def _settle(self, request: ConfirmRequest | ReleaseRequest) -> Package | None:
+    def _settle(self, request: Settlement) -> Package | None:
         """Raises `RequestError` if the hold is gone."""
         try:
             return self._workers.ask(request, PackageReply).package
@@ -141,22 +142,16 @@ class StoreUpdates:
             self._retry_later(request)
             return None
 
-    def _retry_later(self, request: ConfirmRequest | ReleaseRequest) -> None:
-        with self._lock:
-            self._retrying = [thread for thread in self._retrying if thread.is_alive()]
-            if len(self._retrying) < self._settings.max_retrying and not self._closing.is_set():
-                thread = threading.Thread(target=self._retry, args=[request], daemon=True)
-                thread.start()
-                self._retrying.append(thread)
+    def _retry_later(self, request: Settlement) -> None:
+        if not self._settlements.add(request):
+            _log_abandoned(request)
 
-    def _retry(self, request: ConfirmRequest | ReleaseRequest) -> None:
-        """Goes on after `not_found` too: a hold that timed out may yet be made."""
-        for pause in self._settings.retry_seconds:
-            if self._closing.wait(pause):
-                return
-            with contextlib.suppress(RequestError):
-                self._workers.ask(request, PackageReply)
-                return
+
+def _log_abandoned(request: Settlement) -> None:
+    _log.warning(
+        "a hold may stay until the next sync",
+        extra={"zone": request.zone, "label": request.label, "hold": request.hold},
+    )
 
 
 def _as_hint(request: ObserveRequest) -> ObserveRequest:

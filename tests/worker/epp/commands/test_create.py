@@ -68,6 +68,8 @@ def test_a_hold_whose_reply_was_lost_is_released(stack):
     stack.wire.lose_replies.add("register")
     assert stack.refused("one", create(STRASSE)).code == 2400
     eventually(lambda: stack.holder("straße") is None)
+    eventually(lambda: stack.metrics.get_sample_value("lgr_epp_holds_unsettled") == 0)
+    assert stack.unsettled("unknown_outcome") == 1
 
 
 def test_that_release_spares_the_hold_of_another_command(stack):
