@@ -7,7 +7,7 @@ from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 from lgr_client import calls
 from lgr_client.amqp.rpc import Rpc
 from lgr_client.messages.envelope import Reply
-from lgr_client.settings.broker import BrokerSettings, client_settings, load_broker_settings
+from lgr_client.settings.broker import BrokerSettings, Lane, client_settings, load_broker_settings
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R", bound=Reply)
@@ -18,7 +18,7 @@ def _method(
 ) -> Callable[Concatenate["AsyncClient", _P], Coroutine[Any, Any, _R]]:
     async def method(self: "AsyncClient", /, *arguments: _P.args, **options: _P.kwargs) -> _R:
         call = operation(*arguments, **options)
-        return call.read(await self.handle(call.body, timeout=call.timeout))
+        return call.read(await self.handle(call.body, timeout=call.timeout, lane=call.lane))
 
     calls.describe(method, operation)
     return method
@@ -49,9 +49,11 @@ class AsyncClient:
     async def close(self) -> None:
         await self._rpc.close()
 
-    async def handle(self, body: bytes, *, timeout: float | None = None) -> bytes:
+    async def handle(
+        self, body: bytes, *, timeout: float | None = None, lane: Lane | None = None
+    ) -> bytes:
         """Send a request that is JSON already, and return the reply, even an error reply."""
-        return await self._rpc.call(body, timeout)
+        return await self._rpc.call(body, timeout, lane)
 
     check = _method(calls.check)
     variants = _method(calls.variants)

@@ -13,6 +13,7 @@ from lgr_client.messages.envelope import Error, Reply, Request
 from lgr_client.messages.labels import CheckRequest, LabelsReply, VariantsRequest
 from lgr_client.messages.packages import PackageReply, Scope
 from lgr_client.messages.tables import TablesReply, TablesRequest
+from lgr_client.settings.broker import Lane
 
 _R = TypeVar("_R", bound=Reply)
 
@@ -22,6 +23,8 @@ class Options(TypedDict, total=False):
     """Unique unless given. A write that is sent again with the same id is applied once."""
     timeout: float | None
     """Seconds, in place of the client's."""
+    lane: Lane | None
+    """In place of the client's choice."""
 
 
 class Holder(Options, total=False):
@@ -58,6 +61,7 @@ class _Status(msgspec.Struct):
 class Call(Generic[_R]):
     def __init__(self, request: type[Request], reply: type[_R], **fields: Any) -> None:
         self.timeout: float | None = fields.pop("timeout", None)
+        self.lane: Lane | None = fields.pop("lane", None)
         self._reply = reply
         if fields.get("id") is None:
             fields["id"] = uuid.uuid4().hex

@@ -11,7 +11,7 @@ from lgr_client import calls
 from lgr_client.amqp.rpc import CLOSED, Rpc
 from lgr_client.errors import BrokerError
 from lgr_client.messages.envelope import Reply
-from lgr_client.settings.broker import BrokerSettings, client_settings, load_broker_settings
+from lgr_client.settings.broker import BrokerSettings, Lane, client_settings, load_broker_settings
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R", bound=Reply)
@@ -22,7 +22,7 @@ def _method(
 ) -> Callable[Concatenate["Client", _P], _R]:
     def method(self: "Client", /, *arguments: _P.args, **options: _P.kwargs) -> _R:
         call = operation(*arguments, **options)
-        return call.read(self.handle(call.body, timeout=call.timeout))
+        return call.read(self.handle(call.body, timeout=call.timeout, lane=call.lane))
 
     calls.describe(method, operation)
     return method
@@ -90,7 +90,9 @@ class Client:
         if io is not None and io.pid == os.getpid():
             io.stop()
 
-    def handle(self, body: bytes, *, timeout: float | None = None) -> bytes:
+    def handle(
+        self, body: bytes, *, timeout: float | None = None, lane: Lane | None = None
+    ) -> bytes:
         """Send a request that is JSON already, and return the reply, even an error reply.
 
         It is sent again if the connection fails, so give each write an `id` of its own.
@@ -99,7 +101,7 @@ class Client:
         done = SimpleQueue[asyncio.Task[bytes]]()
 
         def start() -> None:
-            asyncio.create_task(self._rpc.call(body, timeout)).add_done_callback(done.put)
+            asyncio.create_task(self._rpc.call(body, timeout, lane)).add_done_callback(done.put)
 
         with self._lock:
             self._running_loop().call_soon_threadsafe(start)

@@ -9,7 +9,7 @@ from pika.spec import BasicProperties
 
 from lgr_client.amqp.connection import Channel, Connection, resolve
 from lgr_client.amqp.frames import PERSISTENT
-from worker.amqp.topology import queue_length
+from lgr_client.amqp.lanes import queue_state
 
 _BURST = 1000
 _PATIENCE_SECONDS = 600
@@ -44,7 +44,7 @@ class Load:
             for body in islice(bodies, min(_BURST, count - sent)):
                 self._send(body)
             await asyncio.sleep(0)
-        while await queue_length(self._channel, self._queue) < count:
+        while (await queue_state(self._channel, self._queue)).messages < count:
             await asyncio.sleep(0.05)
 
     async def stream(self, bodies: Iterator[bytes], count: int) -> None:

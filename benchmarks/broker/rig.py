@@ -15,7 +15,7 @@ import msgspec
 from benchmarks.broker.load import Load
 from benchmarks.measure import cpu_seconds
 from benchmarks.words import table_path, words
-from lgr_client.amqp.connection import Connector
+from lgr_client.amqp.connector import Connector
 from lgr_client.settings.broker import BrokerSettings
 from tests.support import LGR, ROOT
 from tests.support.rabbitmq import RabbitNode

@@ -2,25 +2,21 @@
 
 import asyncio
 import logging
-import random
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import pika
 import pika.channel
 from pika.adapters.asyncio_connection import AsyncioConnection
-from pika.exceptions import AMQPError, StreamLostError
+from pika.exceptions import AMQPError
 
-from lgr_client.amqp.errors import RefusedError, translate
-from lgr_client.amqp.parameters import connection_parameters
-from lgr_client.errors import BrokerError, SettingsError
-from lgr_client.settings.broker import BrokerSettings
+from lgr_client.amqp.errors import translate
+from lgr_client.errors import BrokerError
 
 _T = TypeVar("_T")
 _log = logging.getLogger(__name__)
 
 _CLOSE_SECONDS = 2.0
-_FIRST_PAUSE_SECONDS = 0.1
 
 
 def resolve(future: asyncio.Future[_T], value: _T) -> None:
@@ -44,9 +40,9 @@ class _Adapter(AsyncioConnection):
     def write(self, frames: bytes) -> None:
         self._adapter_emit_data(frames)
 
-    def abort(self) -> None:
+    def abort(self, cause: str) -> None:
         """pika has only the polite close, which a blocked or vanished broker never answers."""
-        self._terminate_stream(StreamLostError("aborted"))
+        self._terminate_stream(ConnectionAbortedError(None, cause))
 
 
 class Channel:
@@ -75,24 +71,31 @@ class Connection:
     """`blocked` holds the broker's reason while it refuses to read from us."""
 
     def __init__(self, parameters: pika.URLParameters) -> None:
+        self.parameters = parameters
         self.broker = f"{parameters.host}:{parameters.port}"
         self.blocked: str | None = None
         self.closed: asyncio.Future[BrokerError] = asyncio.Future()
-        self._opened: asyncio.Future[None] = asyncio.Future()
+        self.opened: asyncio.Future[None] = asyncio.Future()
+        self._probing: pika.channel.Channel | None = None
         self._raw = _Adapter(
-            parameters, lambda _: resolve(self._opened, None), self._on_end, self._on_end
+            parameters, lambda _: resolve(self.opened, None), self._on_end, self._on_end
         )
         self._raw.add_on_connection_blocked_callback(self._on_blocked)
         self._raw.add_on_connection_unblocked_callback(self._on_unblocked)
 
-    async def open(self) -> None:
-        try:
-            await _unless(self.closed, self._opened)
-        except asyncio.CancelledError:
-            await self.close()
-            raise
+    @property
+    def frames_received(self) -> int:
+        return self._raw.frames_received
+
+    def probe(self) -> None:
+        """Ask for an answer that the node can give without the rest of its cluster."""
+        if self._raw.is_open and self._probing is None:
+            self._probing = self._raw.channel()
+        elif self._probing is not None and self._probing.is_open:
+            self._probing.basic_qos()
 
     async def channel(self) -> Channel:
+        await _unless(self.closed, self.opened)
         opened: asyncio.Future[None] = asyncio.Future()
         if not self._raw.is_open:
             await _unless(self.closed, opened)
@@ -106,9 +109,13 @@ class Connection:
         if not (self._raw.is_closed or self._raw.is_closing):
             self._raw.close()
         await asyncio.wait([self.closed], timeout=0 if self.blocked else _CLOSE_SECONDS)
-        if not self.closed.done() and self._opened.done():
-            self._raw.abort()
+        if self.opened.done():
+            self.abort("no answer to the close")
             await asyncio.wait([self.closed])
+
+    def abort(self, cause: str) -> None:
+        if not self._raw.is_closed:
+            self._raw.abort(cause)
 
     def _on_end(self, _connection: object, error: BaseException) -> None:
         # pika ends the connection when one of our callbacks raises.
@@ -124,45 +131,3 @@ class Connection:
     def _on_unblocked(self, _connection: object, _frame: object) -> None:
         self.blocked = None
         _log.info("no longer blocked by the broker", extra={"broker": self.broker})
-
-
-class Connector:
-    """Connects to the brokers of the settings in turn, pausing longer after each failure."""
-
-    def __init__(self, settings: BrokerSettings, role: str) -> None:
-        self._settings = settings
-        self._role = role
-        self._next = 0
-        self._pause = 0.0
-        self._parameters = connection_parameters(settings, role)
-
-    async def connect(self) -> Connection:
-        """Try each broker once, starting after the one that was used last."""
-        await asyncio.sleep(self._pause * random.uniform(0.5, 1))
-        self._pause = min(
-            max(2 * self._pause, _FIRST_PAUSE_SECONDS), self._settings.max_backoff_seconds
-        )
-        self._renew_certificates()
-        failures: list[BrokerError] = []
-        for _ in self._parameters:
-            connection = Connection(self._parameters[self._next])
-            self._next = (self._next + 1) % len(self._parameters)
-            try:
-                await connection.open()
-            except BrokerError as error:
-                failures.append(error)
-            else:
-                return connection
-        refused = all(isinstance(failure, RefusedError) for failure in failures)
-        kind = RefusedError if refused else BrokerError
-        raise kind(f"cannot connect to {'; '.join(map(str, failures))}")
-
-    def reset_backoff(self) -> None:
-        """Call it once a connection has proved useful, not merely opened."""
-        self._pause = 0.0
-
-    def _renew_certificates(self) -> None:
-        try:
-            self._parameters = connection_parameters(self._settings, self._role)
-        except SettingsError as error:
-            _log.warning("keeping the certificates read earlier", extra={"cause": str(error)})

@@ -7,6 +7,7 @@ from pika import exceptions
 from pika.adapters.utils import connection_workflow as workflow
 
 from lgr_client.errors import BrokerError
+from lgr_client.tls import strictness_advice
 
 _REFUSALS = (
     exceptions.AuthenticationError,
@@ -20,6 +21,7 @@ ACCESS_REFUSED = 403
 NOT_FOUND = 404
 PRECONDITION_FAILED = 406
 _NOT_ALLOWED = 530
+_INTERNAL_ERROR = 541
 
 
 class RefusedError(BrokerError):
@@ -34,6 +36,10 @@ class ChannelError(BrokerError):
         self.reply_code = reply_code
 
 
+class InternalError(BrokerError):
+    """The broker failed on something that it was sent, and closed the connection."""
+
+
 def translate(error: BaseException, broker: str) -> BrokerError:
     """Name the root cause, which pika wraps up to four times."""
     chain = list(_chain(error))
@@ -41,6 +47,8 @@ def translate(error: BaseException, broker: str) -> BrokerError:
     if isinstance(root, exceptions.ChannelClosedByBroker):
         return ChannelError(f"{broker}: {root.reply_text}", root.reply_code)
     message = f"{broker}: {_describe(root)}"
+    if isinstance(root, exceptions.ConnectionClosedByBroker) and root.reply_code == _INTERNAL_ERROR:
+        return InternalError(message)
     return RefusedError(message) if _is_refusal(chain) else BrokerError(message)
 
 
@@ -71,6 +79,8 @@ def _describe(error: BaseException) -> str:
         return "the broker does not offer this way to log in"
     if isinstance(error, _TIMEOUTS):
         return "timed out"
+    if advice := strictness_advice(error, "[broker] tls_strict"):
+        return f"{error}: {advice}"
     if isinstance(error, OSError):
         return error.strerror or type(error).__name__
     if isinstance(error, exceptions.AMQPHeartbeatTimeout):

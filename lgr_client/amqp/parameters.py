@@ -11,6 +11,7 @@ from pika.credentials import ExternalCredentials
 from lgr_client.errors import SettingsError
 from lgr_client.settings.broker import BrokerSettings
 from lgr_client.settings.section import Secret
+from lgr_client.tls import set_strictness
 
 
 def connection_parameters(settings: BrokerSettings, role: str) -> list[pika.URLParameters]:
@@ -32,6 +33,8 @@ def _parameters(url: Secret, settings: BrokerSettings, role: str) -> pika.URLPar
         parameters.credentials = ExternalCredentials()
     if settings.tls_ca_file or settings.tls_cert_file:
         parameters.ssl_options = pika.SSLOptions(_tls_context(settings), parameters.host)
+    if parameters.ssl_options is not None:
+        set_strictness(parameters.ssl_options.context, settings.tls_strict)
     if parameters.heartbeat is None:
         parameters.heartbeat = settings.heartbeat_seconds
     parameters.socket_timeout = parameters.stack_timeout = settings.connect_seconds

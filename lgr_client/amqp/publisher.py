@@ -12,7 +12,7 @@ from lgr_client.amqp.frames import content, publish_method
 
 _T = TypeVar("_T")
 
-Outcome: TypeAlias = Literal["accepted", "unroutable", "refused"]
+Outcome: TypeAlias = Literal["accepted", "unroutable", "refused", "lost"]
 
 DIRECT_REPLY_TO = "amq.rabbitmq.reply-to"
 
@@ -42,8 +42,17 @@ class Publisher(Generic[_T]):
         self._channel.raw.add_on_return_callback(self._on_return)
         await self._channel.call(self._channel.raw.confirm_delivery, self._on_confirm)
 
+    def unconfirmed(self) -> list[Outgoing[_T]]:
+        return list(self._unconfirmed.values())
+
+    def oldest_unconfirmed(self) -> int | None:
+        """Its number among the messages published, counting from 1."""
+        return next(iter(self._unconfirmed), None)
+
     def publish(self, message: Outgoing[_T]) -> None:
-        """On a closed channel nothing happens: its owner learns of that from `Channel.closed`."""
+        """On a closed channel it stays unconfirmed: the owner learns why from `Channel.closed`."""
+        self._sequence += 1
+        self._unconfirmed[self._sequence] = message
         channel = self._channel
         if channel.raw.is_open:
             number = channel.raw.channel_number
@@ -51,8 +60,6 @@ class Publisher(Generic[_T]):
                 publish_method(number, message.exchange, message.routing_key, message.mandatory)
                 + content(number, message.properties, message.body, channel.frame_max)
             )
-            self._sequence += 1
-            self._unconfirmed[self._sequence] = message
 
     def _on_confirm(self, frame: Any) -> None:
         method, unconfirmed = frame.method, self._unconfirmed

@@ -1,129 +1,37 @@
 """One request's way to a worker and back, over a connection that is opened again as needed."""
 
 import asyncio
-from itertools import count
+import math
+from collections import Counter
+from typing import get_args
 
-from pika.spec import BasicProperties
-
-from lgr_client.amqp.connection import Channel, Connection, Connector, resolve
+from lgr_client.amqp.connector import Connector
 from lgr_client.amqp.errors import ACCESS_REFUSED, ChannelError, RefusedError
-from lgr_client.amqp.frames import JSON, PERSISTENT
-from lgr_client.amqp.publisher import DIRECT_REPLY_TO, Outgoing, Publisher
+from lgr_client.amqp.lanes import lane_for
+from lgr_client.amqp.session import Session
 from lgr_client.errors import BrokerError, RequestError
-from lgr_client.settings.broker import BrokerSettings
+from lgr_client.settings.broker import BrokerSettings, Lane
 
 CLOSED = "the client is closed"
 
-_BLOCKED = "the broker blocks publishers"
 _RESEND_SECONDS = 0.25
 _MAX_TIMEOUT_SECONDS = 86_400
-
-_Answer = asyncio.Future[bytes | BrokerError]
-
-
-class _Session:
-    """One connection, with its replies coming straight to the channel (direct reply-to)."""
-
-    def __init__(self, connection: Connection, channel: Channel, queue: str) -> None:
-        self.connection = connection
-        self.channel = channel
-        self._queue = queue
-        self._publisher: Publisher[_Answer] = Publisher(channel, self._on_settled)
-        self._waiting: dict[object, _Answer] = {}
-        self._numbers = count()
-        channel.closed.add_done_callback(self._on_closed)
-
-    async def start(self) -> None:
-        await self._publisher.start()
-        consume = self.channel.raw.basic_consume
-        await self.channel.call(consume, DIRECT_REPLY_TO, self._on_reply, auto_ack=True)
-
-    async def ask(self, body: bytes, seconds: float) -> bytes | BrokerError:
-        if self.channel.closed.done():
-            return self.channel.closed.result()
-        if self.connection.blocked:
-            # It would wait in a buffer, where its expiration does not run.
-            return BrokerError(_BLOCKED)
-        number = str(next(self._numbers))
-        properties = BasicProperties(
-            content_type=JSON,
-            delivery_mode=PERSISTENT,
-            correlation_id=number,
-            reply_to=DIRECT_REPLY_TO,
-            # Once the caller has given up, no worker should start on the request.
-            expiration=str(max(1, round(seconds * 1000))),
-        )
-        answer = self._waiting[number] = _Answer()
-        try:
-            self._publisher.publish(Outgoing(answer, "", self._queue, body, properties))
-            return await answer
-        finally:
-            del self._waiting[number]
-
-    def _on_reply(
-        self, _channel: object, _method: object, properties: BasicProperties, body: bytes
-    ) -> None:
-        if (answer := self._waiting.get(properties.correlation_id)) is not None:
-            resolve(answer, body)
-
-    def _on_settled(self, messages: list[Outgoing[_Answer]]) -> None:
-        for message in messages:
-            if message.outcome == "unroutable":
-                cause = "the queue does not exist; has `lgr worker` been started?"
-                resolve(message.subject, BrokerError(cause))
-            elif message.outcome == "refused":
-                resolve(message.subject, BrokerError("the queue is full or unavailable"))
-
-    def _on_closed(self, closed: asyncio.Future[BrokerError]) -> None:
-        for answer in self._waiting.values():
-            resolve(answer, closed.result())
+_SILENT_SHARE = 0.25
+"""Of a call's timeout, which leaves it the time to try two other nodes."""
 
 
 class Rpc:
-    """Belongs to the event loop of its first call."""
+    """Belongs to the event loop of its first call.
+
+    Each lane has a connection, as an urgent request would wait behind bulk ones in a socket too.
+    """
 
     def __init__(self, settings: BrokerSettings) -> None:
         self._settings = settings
-        self._connector = Connector(settings, "client")
-        self._session: _Session | None = None
-        self._connecting: asyncio.Task[BrokerError | None] | None = None
-        self._closed = False
+        self._lanes = {lane: _LaneRpc(settings, lane) for lane in get_args(Lane)}
 
-    async def call(self, body: bytes, timeout: float | None) -> bytes:
-        """Send the request again after each fault, until a reply comes or the time is up."""
+    async def call(self, body: bytes, timeout: float | None, lane: Lane | None) -> bytes:
         seconds = self._settings.timeout_seconds if timeout is None else timeout
-        self._check(body, seconds)
-        loop = asyncio.get_running_loop()
-        deadline = loop.time() + seconds
-        cause = "the broker did not answer"
-        try:
-            async with asyncio.timeout_at(deadline):
-                while True:
-                    outcome = await self._connected()
-                    if isinstance(outcome, _Session):
-                        cause = "is `lgr worker` running, and keeping up?"
-                        answer = await outcome.ask(body, deadline - loop.time())
-                        if isinstance(answer, bytes):
-                            self._connector.reset_backoff()
-                            return answer
-                        outcome = answer
-                    cause = str(outcome)
-                    if _is_final(outcome):
-                        raise BrokerError(cause)
-                    await asyncio.sleep(_RESEND_SECONDS)
-        except TimeoutError:
-            raise self._no_answer(seconds, cause) from None
-
-    async def close(self) -> None:
-        """Calls that still wait fail with `BrokerError`."""
-        self._closed = True
-        if self._connecting is not None:
-            self._connecting.cancel()
-            await asyncio.wait([self._connecting])
-        if self._session is not None:
-            await self._session.connection.close()
-
-    def _check(self, body: bytes, seconds: float) -> None:
         if not 0 < seconds <= _MAX_TIMEOUT_SECONDS:
             raise ValueError(f"timeout must be over 0 and at most {_MAX_TIMEOUT_SECONDS} seconds")
         # The broker would close the channel, under every other call too.
@@ -131,18 +39,73 @@ class Rpc:
             raise RequestError(
                 "too_large", f"the request has {len(body)} bytes; max_message_bytes is {limit}"
             )
+        lane = lane or self._settings.lane or lane_for(body)
+        if lane not in self._lanes:
+            raise ValueError(f"lane must be 'urgent' or 'bulk', not {lane!r}")
+        return await self._lanes[lane].call(body, seconds)
 
-    def _no_answer(self, seconds: float, cause: str) -> BrokerError:
-        if self._session is not None and self._session.connection.blocked:
-            cause = f"{_BLOCKED}: {self._session.connection.blocked}"
-        return BrokerError(
-            f"no worker answered on {self._settings.queue} within {seconds:g} s: {cause}"
-        )
+    async def close(self) -> None:
+        """Calls that still wait fail with `BrokerError`."""
+        await asyncio.gather(*(lane.close() for lane in self._lanes.values()))
 
-    async def _connected(self) -> _Session | BrokerError:
+
+class _LaneRpc:
+    def __init__(self, settings: BrokerSettings, lane: Lane) -> None:
+        self._settings = settings
+        self._lane = lane
+        self._connector = Connector(settings, "client")
+        self._session: Session | None = None
+        self._connecting: asyncio.Task[BrokerError | None] | None = None
+        self._timeouts = Counter[float]()
+        """Of the calls under way."""
+        self._closed = False
+
+    async def call(self, body: bytes, seconds: float) -> bytes:
+        """Send the request again after each fault, until a reply comes or the time is up."""
+        loop = asyncio.get_running_loop()
+        deadline = loop.time() + seconds
+        outcome: Session | BrokerError = BrokerError("the broker did not answer")
+        self._timeouts[seconds] += 1
+        try:
+            async with asyncio.timeout_at(deadline):
+                while True:
+                    outcome = await self._connected()
+                    if isinstance(outcome, Session):
+                        answer = await outcome.ask(body, deadline - loop.time())
+                        if isinstance(answer, bytes):
+                            self._connector.reset_backoff()
+                            return answer
+                        outcome = answer
+                    if _is_final(outcome):
+                        raise BrokerError(str(outcome))
+                    await asyncio.sleep(_RESEND_SECONDS)
+        except TimeoutError:
+            cause = outcome.why_no_reply() if isinstance(outcome, Session) else outcome
+            raise BrokerError(
+                f"no worker answered on {self._settings.queue} within {seconds:g} s: {cause}"
+            ) from None
+        finally:
+            self._timeouts[seconds] -= 1
+            if not self._timeouts[seconds]:
+                del self._timeouts[seconds]
+
+    async def close(self) -> None:
+        self._closed = True
+        if self._connecting is not None:
+            self._connecting.cancel()
+            await asyncio.wait([self._connecting])
+        if self._session is not None:
+            await self._session.close()
+
+    def _patience(self) -> float:
+        if not self._timeouts:
+            return math.inf
+        return min(min(self._timeouts) * _SILENT_SHARE, self._settings.connect_seconds)
+
+    async def _connected(self) -> Session | BrokerError:
         """All calls share one attempt to connect, which outlives any that time out."""
         while not self._closed:
-            if self._session is not None and not self._session.channel.closed.done():
+            if self._session is not None and self._session.is_open:
                 return self._session
             if self._connecting is None or self._connecting.done():
                 self._connecting = asyncio.create_task(self._connect())
@@ -154,19 +117,18 @@ class Rpc:
 
     async def _connect(self) -> BrokerError | None:
         if self._session is not None:
-            await self._session.connection.close()
+            await self._session.close()
             self._session = None
-        connection = None
+        session = None
         try:
-            connection = await self._connector.connect()
-            session = _Session(connection, await connection.channel(), self._settings.queue)
-            await session.start()
+            session = Session(await self._connector.connect(), self._settings.queue, self._patience)
+            await session.start(self._lane)
             self._session = session
         except BrokerError as error:
             return error
         finally:
-            if connection is not None and self._session is None:
-                await connection.close()
+            if session is not None and self._session is None:
+                await session.close()
         return None
 
 

@@ -3,7 +3,7 @@
 import os
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, TypeAlias
 from urllib.parse import urlsplit
 
 from msgspec import Meta, structs
@@ -16,6 +16,8 @@ from lgr_client.settings.section import Count, Seconds, Secret, Section
 # AMQP names hold 255 bytes, and the worker's other queues add a suffix to this one.
 _MAX_NAME_BYTES = 200
 
+Lane: TypeAlias = Literal["urgent", "bulk"]
+
 
 class BrokerSettings(Section, frozen=True, kw_only=True):
     url: Secret
@@ -25,7 +27,10 @@ class BrokerSettings(Section, frozen=True, kw_only=True):
     password: Secret | None = None
     """Replaces the password in every URL."""
     queue: str = "lgr.requests"
-    """Where requests wait."""
+    """Where requests wait. Bulk work waits in a queue with `.bulk` after this name."""
+    lane: Lane | None = None
+    """The [lane](queue.md#urgent-and-bulk) for all of a client's calls. Unless it is set, each
+    request's op and size decide."""
     results_exchange: str = "lgr.results"
     """Takes the replies to requests that have no `reply_to`."""
 
@@ -37,11 +42,14 @@ class BrokerSettings(Section, frozen=True, kw_only=True):
     """The certificate's key, unless `tls_cert_file` holds it."""
     tls_key_password: Secret | None = None
     """Decrypts the key."""
+    tls_strict: bool | None = None
+    """Refuse certificates that [depart from RFC 5280](queue.md#tls-and-secrets). Unless it is set,
+    Python does so from 3.13."""
 
     heartbeat_seconds: Annotated[int, Meta(ge=1, le=65_535)] = 30
     """A connection that is silent for about this long is taken for dead."""
     connect_seconds: Annotated[float, Meta(gt=0, le=3600)] = 5.0
-    """For one attempt to reach one broker."""
+    """For one attempt to reach a broker, and for [a silent node](queue.md#a-cluster) to answer."""
     max_backoff_seconds: Annotated[float, Meta(ge=0.1, le=3600)] = 10.0
     """The longest pause between attempts to connect."""
     max_message_bytes: Count = 16 * 1024 * 1024
@@ -50,9 +58,10 @@ class BrokerSettings(Section, frozen=True, kw_only=True):
     """How long a client waits for a reply."""
 
     prefetch: Annotated[int, Meta(ge=1, le=2000)] = 256
-    """Requests that a worker holds at once."""
+    """Urgent requests that a worker holds at once. It holds an eighth as many bulk ones."""
     threads: Count = 8
-    """For each kind of slow request: those that use the store, and those that compute."""
+    """For each kind of slow request: those that use the store, and those that compute. Bulk work
+    gets a quarter as many."""
     max_attempts: Annotated[int, Meta(ge=2, le=100)] = 5
     """Deliveries of a request, or sendings of its reply, before it becomes a dead letter."""
     drain_seconds: Seconds = 25.0

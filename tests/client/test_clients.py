@@ -4,6 +4,7 @@ import json
 import logging
 import os
 import socket
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -135,6 +136,58 @@ def test_a_call_survives_a_cut_connection_and_fails_when_the_client_closes(runni
             call.result()
         with pytest.raises(BrokerError, match="the client is closed"):
             client.tables()
+
+
+@pytest.mark.parametrize("confirmed", [False, True])
+def test_a_call_moves_on_from_a_node_that_falls_silent(site, rabbitmq, confirmed):
+    site.start()
+    with TcpProxy(rabbitmq.port) as proxy, ThreadPoolExecutor(1) as pool:
+        settings = BrokerSettings(
+            url=Secret(rabbitmq.url_at(proxy.port)),
+            fallback_urls=(Secret(rabbitmq.url),),
+            queue=site.queue,
+            connect_seconds=1.5,
+            heartbeat_seconds=600,
+        )
+        with Client(settings, timeout=60) as client:
+            assert client.tables().ok
+            proxy.silent = not confirmed
+            call = pool.submit(client.tables, id="slow")
+            eventually(lambda: site.started("slow"))
+            proxy.silent = True
+            site.let_slow_requests_finish()
+            assert call.result().ok
+
+
+def test_a_slow_worker_is_not_taken_for_a_silent_node(site):
+    worker = site.start()
+    settings = BrokerSettings(url=Secret(site.url), queue=site.queue, connect_seconds=1)
+    with Client(settings) as client:
+        threading.Timer(2.5, site.let_slow_requests_finish).start()
+        assert client.tables(id="slow", timeout=60).ok
+    assert worker.metric("lgr_requests_total", op="tables") == 1
+
+
+def test_a_lone_silent_node_is_blamed_and_not_the_workers(running, rabbitmq):
+    with TcpProxy(rabbitmq.port) as proxy:
+        url = rabbitmq.url_at(proxy.port)
+        with Client(url, queue=running.queue) as client:
+            assert client.tables(timeout=60).ok
+            proxy.silent = True
+            assert f"127.0.0.1:{proxy.port} has not confirmed" in failure_of(client, 0.2)
+            assert f"127.0.0.1:{proxy.port}: no answer for" in failure_of(client, 1.5)
+
+
+def test_a_node_that_never_greets_does_not_hold_up_the_next(running):
+    with socket.create_server(("127.0.0.1", 0)) as mute:
+        settings = BrokerSettings(
+            url=Secret(f"amqp://a:b@127.0.0.1:{mute.getsockname()[1]}"),
+            fallback_urls=(Secret(running.url),),
+            queue=running.queue,
+            connect_seconds=600,
+        )
+        with Client(settings, timeout=60) as client:
+            assert client.tables().ok
 
 
 def test_with_no_worker_the_error_says_what_is_missing(site):

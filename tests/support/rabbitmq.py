@@ -8,6 +8,8 @@ import socket
 import subprocess
 import tempfile
 import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from tests.support import free_port
@@ -25,7 +27,12 @@ _ERLANG_FLAGS = (
 
 
 def find_scripts() -> Path | None:
-    """The server's own scripts. Debian's wrappers in /usr/sbin would use the system's folders."""
+    """The server's own scripts. Debian's wrappers in /usr/sbin would use the system's folders.
+
+    TEST_RABBITMQ may name a conda environment that has another release.
+    """
+    if prefix := os.environ.get("TEST_RABBITMQ"):
+        return Path(prefix).absolute() / "lib" / "rabbitmq" / "sbin"
     debian = Path("/usr/lib/rabbitmq/bin")
     if (debian / "rabbitmq-server").exists():
         return debian
@@ -36,10 +43,11 @@ def find_scripts() -> Path | None:
 class RabbitNode:
     """Use it as a context manager. With `tls`, a second listener demands client certificates.
 
-    `tls` is a folder that holds ca.pem and server.pem (key and certificate).
+    `tls` is a folder that holds ca.pem and server.pem (key and certificate). With `peers`, which
+    must be running, it joins their cluster.
     """
 
-    def __init__(self, tls: Path | None = None) -> None:
+    def __init__(self, tls: Path | None = None, peers: Sequence["RabbitNode"] = ()) -> None:
         scripts = find_scripts()
         if scripts is None:
             raise RuntimeError(MISSING)
@@ -47,11 +55,16 @@ class RabbitNode:
         self._folder = Path(tempfile.mkdtemp(prefix="lgr-rabbitmq-"))
         self._groups: dict[str, subprocess.Popen[bytes]] = {}
         self.tls = tls
-        self.password = secrets.token_hex(8)
+        self._peers = list(peers)
+        self.password: str = peers[0].password if peers else secrets.token_hex(8)
         self.port, self.tls_port, epmd_port, cluster_port = _distinct_ports(4)
+        self._epmd_port: int = peers[0]._epmd_port if peers else epmd_port
+        self.name = f"lgr{cluster_port}@localhost"
         self.url = self.url_at(self.port)
         self.tls_url = f"amqps://{USER}:{self.password}@localhost:{self.tls_port}/%2F"
-        self._environment = self._describe(epmd_port, cluster_port)
+        self._environment = self._describe(cluster_port)
+        (self._folder / ".erlang.cookie").touch(0o600)
+        (self._folder / ".erlang.cookie").write_text(self.password)
         (self._folder / "rabbitmq.conf").write_text(self._configuration())
         (self._folder / "enabled_plugins").write_text(
             "[rabbitmq_auth_mechanism_ssl]." if tls else "[]."
@@ -78,7 +91,7 @@ class RabbitNode:
 
     def start(self) -> None:
         """Start the node, or start it again after `kill`, and wait until it serves."""
-        if "epmd" not in self._groups:
+        if "epmd" not in self._groups and not self._peers:
             self._spawn("epmd", "epmd")
         self._spawn("server", str(self._scripts / "rabbitmq-server"))
         deadline = time.monotonic() + START_SECONDS
@@ -93,6 +106,26 @@ class RabbitNode:
         self._end("server")
         while _listens(self.port):
             time.sleep(0.02)
+
+    def stop(self) -> None:
+        """Shut the node down in order, as for an upgrade."""
+        os.kill(self.pid, signal.SIGTERM)
+        deadline = time.monotonic() + START_SECONDS
+        while _listens(int(self._environment["RABBITMQ_DIST_PORT"])):
+            if time.monotonic() > deadline:
+                raise RuntimeError("RabbitMQ did not stop")
+            time.sleep(0.1)
+        self.kill()
+
+    @contextmanager
+    def frozen(self) -> Iterator[None]:
+        """Connections stay open, and nothing answers."""
+        pid = self.pid
+        os.kill(pid, signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            os.kill(pid, signal.SIGCONT)
 
     def close(self) -> None:
         for name in list(self._groups):
@@ -129,16 +162,18 @@ class RabbitNode:
         with self._groups.pop(name) as group:
             os.killpg(group.pid, signal.SIGKILL)
 
-    def _describe(self, epmd_port: int, cluster_port: int) -> dict[str, str]:
-        folder = self._folder
+    def _describe(self, cluster_port: int) -> dict[str, str]:
+        folder, path = self._folder, os.environ["PATH"]
+        if prefix := os.environ.get("TEST_RABBITMQ"):
+            path = f"{Path(prefix).absolute() / 'bin'}{os.pathsep}{path}"  # For its own Erlang.
         return {
-            "PATH": os.environ["PATH"],
-            "HOME": str(folder),  # Erlang makes its cookie here.
+            "PATH": path,
+            "HOME": str(folder),  # Erlang reads its cookie here.
             "LANG": "C.UTF-8",
             "ERL_EPMD_ADDRESS": "127.0.0.1",
-            "ERL_EPMD_PORT": str(epmd_port),
+            "ERL_EPMD_PORT": str(self._epmd_port),
             "RUNNING_UNDER_SYSTEMD": "true",  # The script then becomes the server: one pid.
-            "RABBITMQ_NODENAME": f"lgr{cluster_port}@localhost",
+            "RABBITMQ_NODENAME": self.name,
             "RABBITMQ_DIST_PORT": str(cluster_port),
             "RABBITMQ_CONF_ENV_FILE": str(folder / "absent.conf"),
             "RABBITMQ_CONFIG_FILE": str(folder / "rabbitmq.conf"),
@@ -157,7 +192,13 @@ class RabbitNode:
             f"default_user = {USER}",
             f"default_pass = {self.password}",
             "disk_free_limit.absolute = 1MB",
+            # The same in every release, and more than pika takes unless it is told to.
+            f"max_message_size = {128 << 20}",
         ]
+        if self._peers:
+            lines.append("cluster_formation.peer_discovery_backend = classic_config")
+            for number, node in enumerate([*self._peers, self], 1):
+                lines.append(f"cluster_formation.classic_config.nodes.{number} = {node.name}")
         if self.tls:
             lines += [
                 f"listeners.ssl.default = 127.0.0.1:{self.tls_port}",

@@ -29,6 +29,7 @@ def rabbitmq(rabbitmq_installed, tmp_path_factory):
     ):
         certificate.private_key_and_cert_chain_pem.write_to_path(folder / f"{name}.pem")
     with RabbitNode(tls=folder) as node:
+        node.authority = authority
         yield node
 
 

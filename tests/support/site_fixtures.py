@@ -17,10 +17,10 @@ FAULTY = [sys.executable, "-m", "tests.support.faulty"]
 TABLE = table_xml(LATIN + "äö", [("a", "ä", "allocatable"), ("ä", "a", "allocatable")])
 
 
-def failure_of(client):
+def failure_of(client, timeout=0.4):
     """Why a call gets no reply."""
     with pytest.raises(BrokerError) as raised:
-        client.tables(timeout=0.4)
+        client.tables(timeout=timeout)
     assert pickle.loads(pickle.dumps(raised.value)).code == "unavailable"
     return str(raised.value)
 
@@ -52,6 +52,20 @@ class Site:
         caller = PlainCaller(self.url, self.queue)
         self.stack.callback(caller.connection.close)
         return caller
+
+    def add_users(self, node, **permissions):
+        """Each has its patterns for configure, write and read. Returns their URLs."""
+        kinds = ("configure", "write", "read")
+        definitions = {
+            "users": [{"name": name, "password": "p", "tags": []} for name in permissions],
+            "permissions": [
+                {"user": name, "vhost": "/", **dict(zip(kinds, patterns, strict=True))}
+                for name, patterns in permissions.items()
+            ],
+        }
+        (self.folder / "users.json").write_text(json.dumps(definitions))
+        node.ctl("import_definitions", str(self.folder / "users.json"))
+        return {name: f"amqp://{name}:p@127.0.0.1:{node.port}" for name in permissions}
 
     def dead_letters(self, *arguments):
         done = run_lgr("dead-letters", *arguments, "--config", self.config, "--json")

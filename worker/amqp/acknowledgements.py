@@ -9,7 +9,7 @@ _GATHER_SECONDS = 0.02
 
 
 class Acknowledgements:
-    def __init__(self, channel: Channel, prefetch: int = 0) -> None:
+    def __init__(self, channel: Channel, prefetch: int) -> None:
         self._channel = channel
         self._held: dict[int, Callable[[], None] | None] = {}  # In the order of the tags.
         self._emptied: asyncio.Future[None] | None = None

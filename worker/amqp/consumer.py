@@ -2,18 +2,22 @@
 
 import asyncio
 import logging
+import math
 from contextlib import suppress
 from time import monotonic
 from typing import NoReturn
 
-from lgr_client.amqp.connection import Channel, Connection, Connector, first_of
+from lgr_client.amqp.connection import Channel, Connection, first_of
+from lgr_client.amqp.connector import Connector
+from lgr_client.amqp.lanes import queue_state
+from lgr_client.amqp.silence import abort_when_silent
 from lgr_client.errors import BrokerError
 from lgr_client.settings.broker import BrokerSettings
 from worker.amqp.intake import Intake
 from worker.amqp.metrics import QueueMetrics
 from worker.amqp.outbox import Outbox
 from worker.amqp.runner import Runner, Threads
-from worker.amqp.topology import Topology, queue_length
+from worker.amqp.topology import Topology
 from worker.service import Service
 
 _log = logging.getLogger(__name__)
@@ -57,14 +61,23 @@ class Consumer:
                 try:
                     await self._use(await self._connector.connect())
                 except BrokerError as error:
-                    self._metrics.failures.inc()
-                    _log.warning("not serving; connecting again", extra={"cause": str(error)})
+                    self._on_fault(error)
         finally:
             ticking.cancel()
             self._threads.close()
 
+    def _on_fault(self, error: BrokerError) -> None:
+        if self._topology.forbids_bulk(error):
+            self._topology.bulk = None
+            _log.warning("serving no bulk lane until a restart", extra={"cause": str(error)})
+        else:
+            self._metrics.failures.inc()
+            _log.warning("not serving; connecting again", extra={"cause": str(error)})
+
     def _blocked(self) -> bool:
-        connection = self._connection
+        connection, outbox = self._connection, self._outbox
+        if outbox is not None and outbox.direct.blocked:
+            return True
         return connection is not None and connection.blocked is not None
 
     def _held(self) -> int:
@@ -78,9 +91,13 @@ class Consumer:
 
     async def _use(self, connection: Connection) -> NoReturn:
         self._connection, began = connection, monotonic()
+        # To leave costs each request in hand an attempt, so there must be somewhere to go.
+        patience = self._settings.connect_seconds if self._settings.fallback_urls else math.inf
+        watching = asyncio.create_task(abort_when_silent(connection, lambda: patience))
         try:
             await self._serve(connection, await self._topology.declare(connection))
         finally:
+            watching.cancel()
             self._connection = self._outbox = None
             self._metrics.backlog.clear()
             if monotonic() - began > _HEALTHY_SESSION_SECONDS:
@@ -88,9 +105,9 @@ class Consumer:
             await connection.close()
 
     async def _serve(self, connection: Connection, channel: Channel) -> NoReturn:
-        outbox = self._outbox = Outbox(channel, self._settings, self._metrics)
+        outbox = self._outbox = Outbox(connection, channel, self._settings, self._metrics)
         runner = Runner(self._service, self._settings, self._threads, outbox, self._metrics)
-        intake = Intake(channel, self._settings, outbox, runner)
+        intake = Intake(channel, self._settings, self._topology, outbox, runner)
         await outbox.start()
         watching = asyncio.create_task(self._watch_backlog(connection))
         faults = [channel.closed, intake.cancelled, outbox.broken, watching]
@@ -107,6 +124,7 @@ class Consumer:
                 await self._drain(channel, intake, outbox)
             finally:
                 runner.abandon()
+                await outbox.close()
 
     async def _wait_for_tables(self, faults: list[asyncio.Future[BrokerError]]) -> None:
         """Requests are better left to a worker that has the zones' tables."""
@@ -134,12 +152,14 @@ class Consumer:
         """Also finds a deleted queue that nothing consumes from, which closes this channel only."""
         topology = self._topology
         queues = {"requests": topology.requests, "retry": topology.retry, "dead": topology.dead}
+        if topology.bulk is not None:
+            queues["bulk"] = topology.bulk
         try:
             channel = await connection.channel()
             while True:
                 for role, queue in queues.items():
-                    length = await queue_length(channel, queue)
-                    self._metrics.backlog.labels(role).set(length)
+                    state = await queue_state(channel, queue)
+                    self._metrics.backlog.labels(role).set(state.messages)
                 await asyncio.sleep(self._settings.backlog_seconds)
         except BrokerError as error:
             return error

@@ -1,43 +1,27 @@
 """Looking through the dead-letter queue, and taking letters out of it."""
 
 import asyncio
-from collections.abc import AsyncIterator, Awaitable
+from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
 from typing import Any, TypeVar
 
-from msgspec import Struct
 from pika.spec import Basic
 
-from lgr_client.amqp.connection import Channel, Connector, resolve
+from lgr_client.amqp.connection import Channel, Connection, resolve
+from lgr_client.amqp.connector import Connector
 from lgr_client.amqp.errors import NOT_FOUND, ChannelError
+from lgr_client.amqp.lanes import bulk_queue, queue_state
 from lgr_client.amqp.publisher import Outgoing, Publisher
 from lgr_client.errors import BrokerError
-from lgr_client.messages.envelope import RequestId
 from lgr_client.settings.broker import BrokerSettings
-from worker.amqp.acknowledgements import Acknowledgements
-from worker.amqp.deliveries import CAUSE_HEADER, DETAIL_HEADER, TIME_HEADER, Delivery, carried
-from worker.amqp.topology import Topology, queue_length
+from worker.amqp.deliveries import Delivery, carried
+from worker.amqp.letters import DeadLetter
+from worker.amqp.topology import Topology
 
 _T = TypeVar("_T")
 
 _BATCH = 500
 _IDLE_SECONDS = 2.0
-
-
-class Summary(Struct, frozen=True, kw_only=True):
-    time: str | None
-    cause: str
-    detail: str | None
-    id: RequestId
-    correlation_id: str | None
-    reply_to: str | None
-    body: str
-    """Bytes that are not UTF-8 are shown as escapes. The queue keeps the original."""
-
-
-class DeadLetter(Struct, frozen=True):
-    delivery: Delivery
-    summary: Summary
 
 
 class DeadLetterQueue:
@@ -47,7 +31,8 @@ class DeadLetterQueue:
         self._channel = channel
         self._topology = Topology(settings)
         self._timeout = settings.timeout_seconds
-        self._acks = Acknowledgements(channel)
+        self._held = 0
+        self._replays_to = settings.queue
         self._publisher: Publisher[asyncio.Future[bool]] = Publisher(channel, _on_settled)
 
     @classmethod
@@ -57,6 +42,8 @@ class DeadLetterQueue:
         try:
             queue = cls(await connection.channel(), settings)
             await queue._publisher.start()
+            if await queue._in_time(_has_consumers(connection, bulk_queue(settings.queue))):
+                queue._replays_to = bulk_queue(settings.queue)
             yield queue
             await queue._hand_back()
         except TimeoutError:
@@ -65,14 +52,11 @@ class DeadLetterQueue:
         finally:
             await connection.close()
 
-    async def letters(self) -> list[DeadLetter]:
-        """Oldest first, which the queue does not keep once letters have been handed back."""
-        letters: list[DeadLetter] = []
+    async def read(self, on_letter: Callable[[DeadLetter], None]) -> None:
+        """Take each letter once, in no order. Nothing of it stays in memory here."""
         remaining = await self._length()
-        while remaining > 0 and (batch := await self._take(min(remaining, _BATCH))):
-            remaining -= len(batch)
-            letters += (DeadLetter(delivery, _summarize(delivery)) for delivery in batch)
-        return sorted(letters, key=lambda letter: letter.summary.time or "")
+        while remaining > 0 and (taken := await self._take(min(remaining, _BATCH), on_letter)):
+            remaining -= taken
 
     async def replay(self, letters: list[DeadLetter], reply_to: str | None) -> list[DeadLetter]:
         """Return those that the workers' queue took. Only they leave this one."""
@@ -83,43 +67,50 @@ class DeadLetterQueue:
         return replayed
 
     def discard(self, letters: list[DeadLetter]) -> None:
-        self._acks.acknowledge([letter.delivery.tag for letter in letters])
+        if self._channel.raw.is_open:
+            for letter in letters:
+                self._channel.raw.basic_ack(letter.delivery.tag)
+        self._held -= len(letters)
 
     def _send(self, delivery: Delivery, reply_to: str | None) -> asyncio.Future[bool]:
         properties = carried(delivery.properties)
         if reply_to is not None:
             properties.reply_to = reply_to or None
         accepted: asyncio.Future[bool] = asyncio.Future()
-        self._publisher.publish(
-            Outgoing(accepted, "", self._topology.requests, delivery.body, properties)
-        )
+        self._publisher.publish(Outgoing(accepted, "", self._replays_to, delivery.body, properties))
         return accepted
 
-    async def _take(self, count: int) -> list[Delivery]:
+    async def _take(self, count: int, on_letter: Callable[[DeadLetter], None]) -> int:
         """A consumer for each batch, since one consumer may hold only so many letters."""
-        batch: list[Delivery] = []
+        before = self._held
         complete: asyncio.Future[None] = asyncio.Future()
 
-        def on_letter(_: object, method: Basic.Deliver, properties: Any, body: bytes) -> None:
-            batch.append(Delivery(method.delivery_tag or 0, properties, body, received=0))
-            self._acks.hold(batch[-1].tag)
-            if len(batch) == count:
+        def deliver(_: object, method: Basic.Deliver, properties: Any, body: bytes) -> None:
+            self._held += 1
+            try:
+                on_letter(DeadLetter(Delivery(method.delivery_tag or 0, properties, body, 0)))
+            except Exception as error:  # pika would take it for a fault of the connection.
+                failures.append(error)
+            if failures or self._held == before + count:
                 resolve(complete, None)
 
+        failures: list[Exception] = []
         call, raw = self._channel.call, self._channel.raw
         await self._in_time(call(raw.basic_qos, prefetch_count=count))
-        consumer = await self._in_time(call(raw.basic_consume, self._topology.dead, on_letter))
+        consumer = await self._in_time(call(raw.basic_consume, self._topology.dead, deliver))
         seen = -1
-        while seen < len(batch) < count:  # Another reader may have some of those counted.
-            seen = len(batch)
+        while seen < self._held and not complete.done():  # Another reader may have some.
+            seen = self._held
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._channel.wait_for(complete), _IDLE_SECONDS)
         await self._in_time(call(raw.basic_cancel, consumer.consumer_tag))
-        return batch
+        if failures:
+            raise failures[0]
+        return self._held - before
 
     async def _length(self) -> int:
         try:
-            return await self._in_time(queue_length(self._channel, self._topology.dead))
+            return (await self._in_time(queue_state(self._channel, self._topology.dead))).messages
         except ChannelError as error:
             if error.reply_code != NOT_FOUND:
                 raise
@@ -129,7 +120,7 @@ class DeadLetterQueue:
 
     async def _hand_back(self) -> None:
         """The round trip shows that the acknowledgements have arrived."""
-        if self._acks and self._channel.raw.is_open:
+        if self._held and self._channel.raw.is_open:
             self._channel.raw.basic_nack(multiple=True, requeue=True)
         await self._length()
 
@@ -143,21 +134,8 @@ def _on_settled(messages: list[Outgoing[asyncio.Future[bool]]]) -> None:
         resolve(message.subject, message.outcome == "accepted")
 
 
-def _summarize(delivery: Delivery) -> Summary:
-    # An operator's policy may have the broker itself send letters here.
-    cause = delivery.header(CAUSE_HEADER) or delivery.header("x-first-death-reason")
-    return Summary(
-        time=_text(delivery.header(TIME_HEADER)),
-        cause=_text(cause) or "unknown",
-        detail=_text(delivery.header(DETAIL_HEADER)),
-        id=delivery.request_id(),
-        correlation_id=_text(delivery.properties.correlation_id),
-        reply_to=_text(delivery.properties.reply_to),
-        body=_text(delivery.body) or "",
-    )
-
-
-def _text(value: object) -> str | None:
-    if isinstance(value, bytes):
-        return value.decode(errors="backslashreplace")
-    return None if value is None else str(value)
+async def _has_consumers(connection: Connection, queue: str) -> bool:
+    try:
+        return (await queue_state(await connection.channel(), queue)).consumers > 0
+    except ChannelError:
+        return False

@@ -1,15 +1,20 @@
 """A request as the broker delivered it, and what of it survives a move to another queue."""
 
+import math
+from contextlib import suppress
 from itertools import islice
+from time import monotonic
 from typing import Any, Literal, TypeAlias
 
 from msgspec import Struct
 from pika.spec import BasicProperties
 
+from lgr_client.amqp.deadlines import DEADLINE_HEADER, now_in_milliseconds
 from lgr_client.amqp.frames import PERSISTENT
 from lgr_client.amqp.publisher import DIRECT_REPLY_TO
-from lgr_client.messages.envelope import RequestId
-from worker.messages.codec import salvage_id
+from lgr_client.messages.envelope import Error, ErrorCode, ErrorReply, RequestId
+from lgr_client.settings.broker import Lane
+from worker.messages.codec import encode_reply, salvage_id
 
 Cause: TypeAlias = Literal["crashed", "internal", "reply_unroutable", "reply_refused", "discarded"]
 
@@ -28,8 +33,14 @@ class Delivery(Struct):
     body: bytes
     received: float
     """By the monotonic clock."""
-    retried: bool = False
-    """It comes from the retry queue, whose next request waits for its acknowledgement."""
+    lane: Lane = "urgent"
+    expires: float = math.inf
+    """When no worker may start on it any more, by the same clock."""
+    sent: float = 0.0
+    """Known of a request with both a deadline and an expiration. Of others, their receipt."""
+    started: float = 0.0
+    holds_up_next: bool = False
+    """Its consumer holds so few requests that the next waits for its acknowledgement."""
     refusals: int = 0
     """How often the broker has refused the reply."""
 
@@ -39,18 +50,35 @@ class Delivery(Struct):
     def request_id(self) -> RequestId:
         return salvage_id(self.body, _ID_SEARCH_BYTES)
 
+    def error_reply(self, code: ErrorCode, message: str) -> bytes:
+        return encode_reply(ErrorReply(id=self.request_id(), error=Error(code, message)))
+
     def wants_direct_reply(self) -> bool:
         reply_to = self.properties.reply_to or ""
         if isinstance(reply_to, bytes):
             reply_to = reply_to.decode(errors="replace")
         return reply_to.startswith(DIRECT_REPLY_TO)
 
-    def expired(self, now: float) -> bool:
-        """Whether its whole `expiration` has passed in our hands. No two clocks are compared."""
-        if (milliseconds := self.properties.expiration) is None:
-            return False
+    def deadline(self) -> float | None:
+        """Raises `ValueError`. Some clients send every header as text."""
+        if (value := self.header(DEADLINE_HEADER)) is None:
+            return None
+        with suppress(ValueError, TypeError):
+            if math.isfinite(milliseconds := float(value)):
+                return milliseconds
+        raise ValueError(f"the header {DEADLINE_HEADER} must be milliseconds since 1970")
+
+    def read_time_limits(self) -> None:
+        """Set `sent` and `expires`. Raises `ValueError`."""
+        text = self.properties.expiration
         # 0 asks for delivery at once or never, and it has been delivered.
-        return milliseconds.isdigit() and 0 < int(milliseconds) < 1000 * (now - self.received)
+        allowed = int(text) / 1000 if text and text.isdigit() else 0
+        self.sent, self.expires = self.received, self.received + (allowed or math.inf)
+        if (deadline := self.deadline()) is not None:
+            left = (deadline - now_in_milliseconds()) / 1000
+            self.expires = min(self.expires, monotonic() + left)
+            if allowed:
+                self.sent = self.expires - allowed
 
 
 def carried(properties: BasicProperties) -> BasicProperties:

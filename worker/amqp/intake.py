@@ -7,37 +7,50 @@ of that queue, and there the broker's count of deliveries does point at the guil
 
 import asyncio
 from collections.abc import Callable
+from functools import partial
 from time import monotonic
 
 from pika.spec import Basic, BasicProperties
 
 from lgr_client.amqp.connection import Channel, resolve
 from lgr_client.errors import BrokerError
-from lgr_client.settings.broker import BrokerSettings
+from lgr_client.settings.broker import BrokerSettings, Lane
 from worker.amqp.deliveries import Delivery
 from worker.amqp.outbox import Outbox
-from worker.amqp.runner import Runner, error_reply
+from worker.amqp.runner import Runner
 from worker.amqp.topology import Topology
+
+_BULK_PREFETCH_DIVISOR = 8
 
 
 class Intake:
     def __init__(
-        self, channel: Channel, settings: BrokerSettings, outbox: Outbox, runner: Runner
+        self,
+        channel: Channel,
+        settings: BrokerSettings,
+        topology: Topology,
+        outbox: Outbox,
+        runner: Runner,
     ) -> None:
         self.cancelled: asyncio.Future[BrokerError] = asyncio.Future()
         """Resolves when the broker ends one of the consumers."""
         self._channel = channel
         self._settings = settings
-        self._topology = Topology(settings)
+        self._topology = topology
         self._outbox = outbox
         self._runner = runner
 
     async def start(self) -> None:
         self._channel.raw.add_on_cancel_callback(self._on_cancel)
+        topology, prefetch = self._topology, self._settings.prefetch
         # Retries first: one on its last attempt should arrive before any fresh request can run.
-        await self._consume(self._topology.retry, 1, self._on_retry)
-        await self._consume(self._topology.discarded, self._settings.prefetch, self._on_discarded)
-        await self._consume(self._topology.requests, self._settings.prefetch, self._on_request)
+        await self._consume(topology.retry, 1, self._on_retry)
+        await self._consume(topology.discarded, prefetch, self._on_discarded)
+        # Clients take a worker that reads only the urgent queue for one of an earlier release.
+        if topology.bulk is not None:
+            few = max(1, prefetch // _BULK_PREFETCH_DIVISOR)
+            await self._consume(topology.bulk, few, partial(self._on_request, "bulk"))
+        await self._consume(topology.requests, prefetch, partial(self._on_request, "urgent"))
 
     async def stop(self) -> None:
         """Messages that are on their way still arrive."""
@@ -62,9 +75,15 @@ class Intake:
         return Delivery(tag, properties, body, monotonic())
 
     def _on_request(
-        self, _channel: object, method: Basic.Deliver, properties: BasicProperties, body: bytes
+        self,
+        lane: Lane,
+        _channel: object,
+        method: Basic.Deliver,
+        properties: BasicProperties,
+        body: bytes,
     ) -> None:
         request = self._take(method, properties, body)
+        request.lane, request.holds_up_next = lane, lane == "bulk"
         if method.redelivered:
             self._outbox.retry(request)
         else:
@@ -74,7 +93,7 @@ class Intake:
         self, _channel: object, method: Basic.Deliver, properties: BasicProperties, body: bytes
     ) -> None:
         request = self._take(method, properties, body)
-        request.retried = True
+        request.holds_up_next = True
         # The copy can arrive before its original is acknowledged. If it killed us then, the
         # original would be copied again, and so on for ever.
         if pause := self._outbox.seconds_to_settle():
@@ -97,10 +116,7 @@ class Intake:
 
     def _give_up(self, request: Delivery, failures: int) -> None:
         detail = f"{failures} times the worker or its connection died before it was answered"
-        last_reply = None
-        # The address may be the poison: a garbled one makes RabbitMQ 3.10 drop the connection.
-        if not request.wants_direct_reply():
-            last_reply = error_reply(request.request_id(), "internal", f"gave up: {detail}")
+        last_reply = request.error_reply("internal", f"gave up: {detail}")
         self._outbox.dead_letter(request, "crashed", detail, last_reply)
 
     def _on_discarded(
@@ -110,7 +126,10 @@ class Intake:
         reason = request.header("x-first-death-reason")
         if reason == "expired":
             self._outbox.drop_expired(request)
-        elif request.header("x-first-death-queue") == self._topology.requests:
+        elif request.header("x-first-death-queue") in (
+            self._topology.requests,
+            self._topology.bulk or "",
+        ):
             # An operator's delivery limit, which strikes a whole prefetch at once.
             self._outbox.retry(request)
         else:

@@ -2,9 +2,12 @@
 
 from typing import get_args
 
-from prometheus_client import CollectorRegistry, Counter, Gauge
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
 
+from lgr_client.settings.broker import Lane
 from worker.amqp.deliveries import Cause
+
+_WAIT_BUCKETS = (0.001, 0.005, 0.025, 0.1, 0.25, 1, 2.5, 10, 60)
 
 
 class QueueMetrics:
@@ -24,6 +27,14 @@ class QueueMetrics:
             "lgr_queue_messages", "Messages waiting in the broker, as last seen.", "queue"
         )
         self.held = gauge("lgr_requests_held", "Requests taken and not yet acknowledged.")
+        waited = Histogram(
+            "lgr_request_wait_seconds",
+            "Time from the sending of a request until a worker started on it.",
+            ["lane"],
+            buckets=_WAIT_BUCKETS,
+            registry=registry,
+        )
+        self.waited = {lane: waited.labels(lane) for lane in get_args(Lane)}
         self.replies = counter("lgr_replies", "Replies that the broker confirmed.")
         self.redelivered = counter(
             "lgr_requests_redelivered", "Requests that came again, and went to the retry queue."

@@ -2,11 +2,15 @@
 
 import asyncio
 import logging
+from contextlib import suppress
 from datetime import UTC, datetime
 from time import monotonic
 
-from lgr_client.amqp.connection import Channel, resolve
-from lgr_client.amqp.frames import ReplyProperties
+from pika.spec import BasicProperties
+
+from lgr_client.amqp.connection import Channel, Connection, resolve
+from lgr_client.amqp.deadlines import CLOCK_HEADER, DEADLINE_HEADER, now_in_milliseconds
+from lgr_client.amqp.frames import JSON, ReplyProperties
 from lgr_client.amqp.publisher import Outgoing, Publisher
 from lgr_client.errors import BrokerError
 from lgr_client.settings.broker import BrokerSettings
@@ -19,6 +23,7 @@ from worker.amqp.deliveries import (
     Delivery,
     carried,
 )
+from worker.amqp.direct_replies import DirectReplies
 from worker.amqp.metrics import QueueMetrics
 from worker.amqp.topology import Topology
 
@@ -34,14 +39,22 @@ class _Move(Outgoing[Delivery]):
 
 
 class _LastReply(Outgoing[Delivery]):
-    """The error reply to a dead letter. Nothing depends on its arrival."""
+    """The error reply to a dead letter or a late request. Nothing depends on its arrival."""
 
 
 class Outbox:
-    def __init__(self, channel: Channel, settings: BrokerSettings, metrics: QueueMetrics) -> None:
+    def __init__(
+        self,
+        connection: Connection,
+        channel: Channel,
+        settings: BrokerSettings,
+        metrics: QueueMetrics,
+    ) -> None:
         self.acks = Acknowledgements(channel, settings.prefetch)
         self.broken: asyncio.Future[BrokerError] = asyncio.Future()
-        """Resolves when one of our queues is found missing."""
+        """Resolves when one of our queues is found missing, or direct replies cannot leave."""
+        self.direct = DirectReplies(connection, self._on_settled)
+        self._replying: asyncio.Task[None] | None = None
         self._publisher: Publisher[Delivery] = Publisher(channel, self._on_settled)
         self._topology = Topology(settings)
         self._max_attempts = settings.max_attempts
@@ -51,6 +64,12 @@ class Outbox:
 
     async def start(self) -> None:
         await self._publisher.start()
+        self._replying = asyncio.create_task(self._send_direct_replies())
+
+    async def close(self) -> None:
+        if self._replying is not None:
+            self._replying.cancel()
+            await asyncio.wait([self._replying])
 
     def seconds_to_settle(self) -> float:
         """The wait until a crash can no longer undo the latest moves to the retry queue."""
@@ -58,11 +77,14 @@ class Outbox:
         return _PAUSE_SECONDS if recent else 0
 
     def reply(self, request: Delivery, body: bytes) -> None:
-        self._publisher.publish(self._addressed(Outgoing, request, body))
+        self._send_reply(Outgoing, request, body)
 
     def retry(self, request: Delivery) -> None:
         properties = carried(request.properties)
         properties.expiration = request.properties.expiration
+        with suppress(ValueError):
+            if (deadline := request.deadline()) is not None:
+                properties.headers = (properties.headers or {}) | {DEADLINE_HEADER: deadline}
         self._metrics.redelivered.inc()
         self._unconfirmed_retries += 1
         self._publisher.publish(_Move(request, "", self._topology.retry, request.body, properties))
@@ -89,15 +111,38 @@ class Outbox:
             _log.debug("request expired", extra=_identify(request))
         self.acks.acknowledge([request.tag])
 
-    def _addressed(
-        self, kind: type[Outgoing[Delivery]], request: Delivery, body: bytes
-    ) -> Outgoing[Delivery]:
+    def refuse_late(self, request: Delivery) -> None:
+        """A caller that gave a deadline is told our time, in case its own clock is behind."""
+        if request.header(DEADLINE_HEADER) is not None:
+            clock = BasicProperties(
+                content_type=JSON,
+                headers={CLOCK_HEADER: now_in_milliseconds()},
+                correlation_id=request.properties.correlation_id,
+            )
+            body = request.error_reply("unavailable", "the request's deadline has passed")
+            self._send_reply(_LastReply, request, body, clock)
+        self.drop_expired(request)
+
+    async def _send_direct_replies(self) -> None:
+        resolve(self.broken, await self.direct.run())
+
+    def _send_reply(
+        self,
+        kind: type[Outgoing[Delivery]],
+        request: Delivery,
+        body: bytes,
+        properties: BasicProperties | None = None,
+    ) -> None:
         asked = request.properties
-        properties = ReplyProperties(asked.correlation_id)
+        properties = properties or ReplyProperties(asked.correlation_id)
         if not (reply_to := asked.reply_to):
-            return kind(request, self._topology.results, self._topology.requests, body, properties)
-        # RabbitMQ 3 may return a mandatory direct reply even though it delivered it.
-        return kind(request, "", reply_to, body, properties, not request.wants_direct_reply())
+            results, key = self._topology.results, self._topology.requests
+            self._publisher.publish(kind(request, results, key, body, properties))
+        elif request.wants_direct_reply():
+            # RabbitMQ 3 may return a mandatory direct reply even though it delivered it.
+            self.direct.publish(kind(request, "", reply_to, body, properties, mandatory=False))
+        else:
+            self._publisher.publish(kind(request, "", reply_to, body, properties))
 
     def _on_settled(self, messages: list[Outgoing[Delivery]]) -> None:
         answered = []
@@ -108,11 +153,13 @@ class Outbox:
                 continue
             elif message.outcome == "accepted":
                 answered.append(message.subject)
+            elif message.outcome == "lost":
+                self.acks.acknowledge([message.subject.tag])
             else:
                 self._on_reply_failed(message)
         self._metrics.replies.inc(len(answered))
-        self.acks.acknowledge([request.tag for request in answered if request.retried])
-        self.acks.acknowledge_soon([request.tag for request in answered if not request.retried])
+        self.acks.acknowledge([each.tag for each in answered if each.holds_up_next])
+        self.acks.acknowledge_soon([each.tag for each in answered if not each.holds_up_next])
 
     def _on_moved(self, move: _Move) -> None:
         if move.outcome == "unroutable":
@@ -125,7 +172,7 @@ class Outbox:
                 self._last_retry = monotonic()
             self.acks.acknowledge([move.subject.tag])
             if move.last_reply is not None:
-                self._publisher.publish(self._addressed(_LastReply, move.subject, move.last_reply))
+                self._send_reply(_LastReply, move.subject, move.last_reply)
 
     def _on_reply_failed(self, reply: Outgoing[Delivery]) -> None:
         request = reply.subject

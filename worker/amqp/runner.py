@@ -8,8 +8,8 @@ from functools import partial
 from time import monotonic
 from typing import Literal, TypeAlias
 
-from lgr_client.messages.envelope import Error, ErrorCode, ErrorReply, RequestId
-from lgr_client.settings.broker import BrokerSettings
+from lgr_client.messages.envelope import Error, ErrorCode, ErrorReply
+from lgr_client.settings.broker import BrokerSettings, Lane
 from worker.amqp.deliveries import Delivery
 from worker.amqp.metrics import QueueMetrics
 from worker.amqp.outbox import Outbox
@@ -20,25 +20,31 @@ _log = logging.getLogger(__name__)
 
 _TURN_SECONDS = 0.002
 _MOST_SHARING = 64
+_BULK_THREADS_DIVISOR = 4
 
 _Task: TypeAlias = tuple[Delivery, Job]
 _Outcome: TypeAlias = bytes | Literal["expired"] | None
 """None for a request that could not share a query."""
 
 
-def error_reply(request_id: RequestId, code: ErrorCode, message: str) -> bytes:
-    return encode_reply(ErrorReply(id=request_id, error=Error(code, message)))
-
-
 class Threads:
-    """Two pools, so that requests waiting for a table to compile leave the store's alone."""
+    """Requests that wait for a table to compile leave the store's pool alone.
+
+    Bulk work has few threads, as each takes its turn at the interpreter before an urgent one.
+    """
 
     def __init__(self, size: int) -> None:
-        self.computing = ThreadPoolExecutor(size, "lgr-compute")
-        self.store = ThreadPoolExecutor(size, "lgr-store")
+        self._computing = ThreadPoolExecutor(size, "lgr-compute")
+        self._store = ThreadPoolExecutor(size, "lgr-store")
+        self._bulk = ThreadPoolExecutor(max(1, size // _BULK_THREADS_DIVISOR), "lgr-bulk")
+
+    def pool_for(self, request: Delivery, job: Job) -> ThreadPoolExecutor:
+        if request.lane == "bulk":
+            return self._bulk
+        return self._computing if job.computes else self._store
 
     def close(self) -> None:
-        for pool in (self.computing, self.store):
+        for pool in (self._computing, self._store, self._bulk):
             pool.shutdown(wait=False, cancel_futures=True)
 
 
@@ -61,8 +67,8 @@ class Runner:
         self._metrics = metrics
         self._verbose = _log.isEnabledFor(logging.DEBUG)
         self._running: set[asyncio.Future[list[_Outcome]]] = set()
-        self._sharing: dict[str, list[_Task]] = {}
-        """By zone: the checks of this turn."""
+        self._sharing: dict[tuple[Lane, str], list[_Task]] = {}
+        """By lane and zone: the checks of this turn."""
         self._waiting: deque[Delivery] = deque()
         self._turn: asyncio.Handle | None = None
         self._suspect: Delivery | None = None
@@ -91,15 +97,9 @@ class Runner:
         """Work for a moment only. In between, replies and acknowledgements leave, and the broker
         sends more: a whole prefetch in one go would leave each side waiting for the other.
         """
-        waiting, now = self._waiting, monotonic()
-        end = now + _TURN_SECONDS
-        while waiting and not self._paused and now < end:
-            request = waiting.popleft()
-            if request.expired(now):
-                self._outbox.drop_expired(request)
-            else:
-                self._start(request)
-            now = monotonic()
+        waiting, end = self._waiting, monotonic() + _TURN_SECONDS
+        while waiting and not self._paused and monotonic() < end:
+            self._start(waiting.popleft())
         self._submit_sharing()
         more = waiting and not self._paused
         self._turn = self._loop.call_soon(self._take_turn) if more else None
@@ -116,6 +116,15 @@ class Runner:
             self._turn = self._loop.call_soon(self._take_turn)
 
     def _start(self, request: Delivery) -> None:
+        request.started = monotonic()
+        try:
+            request.read_time_limits()
+        except ValueError as error:
+            self._outbox.reply(request, request.error_reply("bad_request", str(error)))
+            return
+        if request.started > request.expires:
+            self._outbox.refuse_late(request)
+            return
         if len(request.body) > self._max_request_bytes:
             self._metrics.oversized.inc()
         try:
@@ -125,7 +134,9 @@ class Runner:
             elif job.sharing_zone is None:
                 self._submit([(request, job)])
             else:
-                self._sharing.setdefault(job.sharing_zone, []).append((request, job))
+                self._sharing.setdefault((request.lane, job.sharing_zone), []).append(
+                    (request, job)
+                )
         except Exception as error:
             self._on_failure(request, error)
 
@@ -137,7 +148,7 @@ class Runner:
                 self._submit(tasks[start : start + _MOST_SHARING])
 
     def _submit(self, tasks: list[_Task]) -> None:
-        pool = self._threads.computing if tasks[0][1].computes else self._threads.store
+        pool = self._threads.pool_for(*tasks[0])
         try:
             future = self._loop.run_in_executor(pool, self._run_in_time, tasks)
         except Exception as error:
@@ -150,7 +161,9 @@ class Runner:
     def _run_in_time(self, tasks: list[_Task]) -> list[_Outcome]:
         """On a thread of a pool."""
         now = monotonic()
-        jobs = [job for request, job in tasks if not request.expired(now)]
+        for request, _ in tasks:
+            request.started = now
+        jobs = [job for request, job in tasks if now <= request.expires]
         replies = self._service.run_together(jobs) if len(jobs) > 1 else [j.run() for j in jobs]
         by_job = dict(zip(jobs, replies, strict=True))
         return [by_job.get(job, "expired") for _, job in tasks]
@@ -169,22 +182,22 @@ class Runner:
                 elif isinstance(outcome, bytes):
                     self._answer(request, job, outcome)
                 else:
-                    self._outbox.drop_expired(request)
+                    self._outbox.refuse_late(request)
         self._start_suspect()
 
     def _on_failure(self, request: Delivery, error: BaseException) -> None:
         """The service catches its own bugs. This is for the rest, such as a lack of threads."""
-        request_id = request.request_id()
-        _log.error("a request failed", exc_info=error, extra={"request_id": request_id})
-        self._give_up(request, error_reply(request_id, "internal", "the worker failed"))
+        _log.error("a request failed", exc_info=error, extra={"request_id": request.request_id()})
+        self._give_up(request, request.error_reply("internal", "the worker failed"))
 
     def _answer(self, request: Delivery, job: Job, reply: bytes) -> None:
+        self._metrics.waited[request.lane].observe(request.started - request.sent)
         error = job.error
         if len(reply) > self._max_reply_bytes:
             # The broker would close the channel, under every other request too.
             error = "too_large"
             advice = f"the reply would exceed {self._max_reply_bytes} bytes; ask for less"
-            reply = error_reply(job.id, error, advice)
+            reply = encode_reply(ErrorReply(id=job.id, error=Error(error, advice)))
         if error is not None or self._verbose:
             _log_answer(request, job, error)
         if error == "internal":

@@ -5,6 +5,8 @@ from typing import Any
 
 from lgr_client.amqp.connection import Channel, Connection
 from lgr_client.amqp.errors import ACCESS_REFUSED, PRECONDITION_FAILED, ChannelError
+from lgr_client.amqp.lanes import bulk_queue
+from lgr_client.errors import BrokerError
 from lgr_client.settings.broker import BrokerSettings
 
 _log = logging.getLogger(__name__)
@@ -17,10 +19,12 @@ _QUORUM = {"x-queue-type": "quorum", "x-delivery-limit": 2**31 - 1}
 class Topology:
     def __init__(self, settings: BrokerSettings) -> None:
         self.requests = settings.queue
+        self.bulk: str | None = bulk_queue(settings.queue)
+        """None once the broker has refused us this queue."""
         self.retry = f"{settings.queue}.retry"
         """Requests that were delivered before. A worker takes them one at a time."""
         self.discarded = f"{settings.queue}.discarded"
-        """What the broker takes out of those two, expired requests above all, to be counted."""
+        """What the broker takes out of those three, expired requests above all, to be counted."""
         self.dead = f"{settings.queue}.dead"
         self.results = settings.results_exchange
 
@@ -32,12 +36,14 @@ class Topology:
             "x-dead-letter-strategy": "at-least-once",
             "x-overflow": "reject-publish",  # At-least-once needs it.
         }
-        return {
-            self.dead: _QUORUM,
-            self.discarded: _QUORUM,
-            self.retry: discarding,
-            self.requests: discarding,
-        }
+        # Bulk before urgent: a client that finds only the urgent queue sends it everything.
+        waiting = filter(None, (self.retry, self.bulk, self.requests))
+        return {self.dead: _QUORUM, self.discarded: _QUORUM} | dict.fromkeys(waiting, discarding)
+
+    def forbids_bulk(self, error: BrokerError) -> bool:
+        """As do permissions that name each queue of an earlier release."""
+        refused = isinstance(error, ChannelError) and error.reply_code == ACCESS_REFUSED
+        return refused and self.bulk is not None and f"'{self.bulk}'" in str(error)
 
     async def declare(self, connection: Connection) -> Channel:
         """Return the channel that is still open afterwards."""
@@ -50,12 +56,6 @@ class Topology:
                 connection, channel, "queue_declare", queue, arguments=arguments
             )
         return channel
-
-
-async def queue_length(channel: Channel, queue: str) -> int:
-    """Messages that wait, not counting those that consumers hold."""
-    answer = await channel.call(channel.raw.queue_declare, queue, passive=True)
-    return int(answer.message_count)
 
 
 async def _declare(

@@ -9,9 +9,11 @@ import typer
 from msgspec import Struct
 
 from lgr_client.settings.broker import BrokerSettings, require_broker
-from worker.amqp.dead_letters import DeadLetterQueue, Summary
+from worker.amqp.dead_letters import DeadLetterQueue
+from worker.amqp.letters import DeadLetter, SortedLetters, Summary
 from worker.cli.options import ConfigOption, JsonOption
 from worker.cli.output import CommandError, console, print_json, printable
+from worker.registry.bulk.scratch import scratch_database
 from worker.settings import load_settings
 
 app = typer.Typer(add_completion=False)
@@ -77,24 +79,37 @@ def dead_letters(
         raise CommandError("--reply-to is not the name of a queue")
     broker = require_broker(load_settings(config).broker)
     choice = _Choice(ids or [], causes or [], limit)
-    count = asyncio.run(_go_through(broker, action, choice, reply_to, json))
+    with scratch_database() as scratch:
+        letters = SortedLetters(scratch)
+        count = asyncio.run(_go_through(broker, letters, action, choice, reply_to, json))
     console(stderr=True).print(f"{count} dead letter{'' if count == 1 else 's'} {_DONE[action]}")
 
 
 async def _go_through(
-    broker: BrokerSettings, action: Action, choice: _Choice, reply_to: str | None, json: bool
+    broker: BrokerSettings,
+    letters: SortedLetters,
+    action: Action,
+    choice: _Choice,
+    reply_to: str | None,
+    json: bool,
 ) -> int:
+    def keep_if_chosen(letter: DeadLetter) -> None:
+        if choice.includes(letter.summary):
+            letters.add(letter)
+
+    count = left = 0
     async with DeadLetterQueue.open(broker) as queue:
-        letters = await queue.letters()
-        wanted = [letter for letter in letters if choice.includes(letter.summary)][: choice.limit]
-        done = await queue.replay(wanted, reply_to) if action is Action.REPLAY else wanted
-        # On a thread, so that heartbeats go on while a pager keeps us waiting.
-        await asyncio.to_thread(_print, [letter.summary for letter in done], json)
-        if action is Action.DISCARD:
-            queue.discard(done)
-    if left := len(wanted) - len(done):
+        await queue.read(keep_if_chosen)
+        for page in letters.pages(choice.limit):
+            done = await queue.replay(page, reply_to) if action is Action.REPLAY else page
+            # On a thread, so that heartbeats go on while a pager keeps us waiting.
+            await asyncio.to_thread(_print, [letter.summary for letter in done], json)
+            if action is Action.DISCARD:
+                queue.discard(done)
+            count, left = count + len(done), left + len(page) - len(done)
+    if left:
         raise CommandError(f"the queue {broker.queue} is missing or full; {left} not replayed")
-    return len(done)
+    return count
 
 
 def _print(letters: list[Summary], json: bool) -> None:

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from contextlib import ExitStack
 
+from msgspec import structs
 from prometheus_client import CollectorRegistry
 
 import lgr_client
@@ -50,7 +51,8 @@ class Dispatcher:
         self._resources = ExitStack()
         self._service: Service | None = None
         if handle is None and settings.broker:
-            handle = self._resources.enter_context(lgr_client.Client(settings.broker)).handle
+            broker = structs.replace(settings.broker, lane="urgent")  # A session waits for each.
+            handle = self._resources.enter_context(lgr_client.Client(broker)).handle
         elif handle is None:
             self._service = Service.from_settings(settings, metrics_registry)
             handle = self._resources.enter_context(self._service).handle

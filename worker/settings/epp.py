@@ -25,9 +25,10 @@ class EppSettings(Section, frozen=True, kw_only=True):
     max_frame_bytes: Count = 256 * 1024
     """A longer command is refused unread."""
     retry_seconds: tuple[_Timeout, ...] = (1.0, 5.0, 20.0, 60.0)
-    """The pauses before each new attempt to settle a hold whose outcome is known."""
+    """The pauses before each new attempt to settle a hold whose outcome is known. The last
+    repeats while no worker answers."""
     max_retrying: Count = 100
-    """Holds that wait for such an attempt at once. Others are left to `lgr registry sync`."""
+    """Such attempts under way at once. Other holds wait their turn."""
     languages: dict[str, str] = field(default_factory=dict)
     """Other names that clients may use for tables, such as `GER = "de"`."""
     registry_moves_packages: bool = False
@@ -70,6 +71,8 @@ class ProxySettings(Section, frozen=True, kw_only=True):
     """The name in the server's certificate, if that is not the host of `server`."""
     server_ca: Path | None = None
     """The authorities that sign the server's certificate, in place of the system's."""
+    server_tls_strict: bool | None = None
+    """As `[broker] tls_strict`, for the server's certificate."""
     server_client_certificate: Path | None = None
     """The certificate chain that the proxy shows to the server."""
     server_client_key: Path | None = None

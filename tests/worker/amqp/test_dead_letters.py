@@ -1,12 +1,17 @@
 """Requests that kill the worker or cannot be answered, and `lgr dead-letters`."""
 
 import signal
+import tracemalloc
 
 import pika
+from typer.testing import CliRunner
 
 from tests.support import run_lgr
 from tests.support.serving import eventually
 from tests.support.tcp_proxy import TcpProxy
+from worker.cli.dead_letters import app
+
+DIRECT = "amq.rabbitmq.reply-to"
 
 
 def test_a_poison_request_takes_no_other_with_it(site):
@@ -32,15 +37,23 @@ def test_a_poison_request_takes_no_other_with_it(site):
     assert caller.length(".dead") == 0
 
 
-def test_a_reply_address_that_breaks_the_connection_does_not_come_back_for_ever(site):
-    worker = site.start(broker_max_attempts=2, broker_max_backoff_seconds=0.1)
+def test_reply_addresses_that_break_a_connection_cost_no_other_request(site):
+    """RabbitMQ before 4.2 closes the connection that replies to one. Later ones drop the reply."""
+    assert site.start().terminate() == 0
     caller = site.caller()
-    caller.send("garbled", reply_to="amq.rabbitmq.reply-to.not base64.at all")
-    assert caller.ask("next")["ok"]
-    worker.until(lambda: worker.metric("lgr_queue_messages", queue="dead"))
-    assert caller.ask("last")["ok"]
-    assert [letter["id"] for letter in site.dead_letters()] == ["garbled"]
-    assert worker.metric("lgr_broker_failures_total") == 2
+    caller.listen(DIRECT)
+    names = [f"innocent-{number}" for number in range(120)]
+    for number, name in enumerate(names):
+        if number % 10 == 0:
+            caller.send("garbled", reply_to=f"{DIRECT}.not base64.number {number % 30}")
+        caller.send(name, reply_to=DIRECT if number % 2 else caller.reply_queue)
+    caller.flush()
+    worker = site.start()
+    assert all(caller.reply(name)["ok"] for name in names)
+    worker.until(lambda: worker.metric("lgr_requests_held") == 0)
+    assert worker.metric("lgr_requests_total", op="check") == 132
+    assert worker.metric("lgr_broker_failures_total") == 0
+    assert (caller.length(), caller.length(".retry"), caller.length(".dead")) == (0, 0, 0)
 
 
 def test_repeated_faults_strike_only_a_request_that_was_running_alone(site, rabbitmq):
@@ -133,6 +146,24 @@ def test_a_long_queue_is_listed_whole_and_taken_out_exactly(site):
     eventually(lambda: (caller.length(), caller.length(".dead")) == (700, 1400))
     assert [letter["id"] for letter in site.dead_letters()] == list(range(700, 2100))
     eventually(lambda: caller.length(".dead") == 1400)
+
+
+def test_the_letters_are_not_all_in_memory_at_once(site):
+    caller, count, size = site.caller(), 100, 500_000
+    dead = f"{site.queue}.dead"
+    caller.channel.queue_declare(dead, durable=True)
+    for number in range(count):
+        caller.channel.basic_publish("", dead, f'{{"id": {number}}}'.ljust(size))
+    eventually(lambda: caller.length(".dead") == count)
+    tracemalloc.start()
+    try:
+        done = CliRunner().invoke(app, ["discard", "--all", "--config", str(site.config)])
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert (done.exit_code, done.stdout.count("  id=")) == (0, count)
+    assert peak < count * size / 2
+    assert caller.length(".dead") == 0
 
 
 def test_a_replay_that_cannot_be_queued_keeps_the_letter(site):

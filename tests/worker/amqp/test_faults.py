@@ -7,7 +7,7 @@ from tests.support.rabbitmq import RabbitNode
 from tests.support.serving import LATIN, eventually, table_xml
 from tests.support.site_fixtures import Site
 from tests.support.tcp_proxy import TcpProxy
-from tests.worker.amqp.traffic import Traffic
+from tests.support.traffic import Traffic
 from worker.amqp import Client
 
 OLD, NEW = table_xml(LATIN + "ä"), table_xml(LATIN + "ö")
@@ -51,7 +51,7 @@ def test_every_confirmed_request_gets_a_correct_reply(tmp_path):
     with RabbitNode() as node, TcpProxy(node.port) as proxy:
         site = Site(tmp_path, node.url_at(proxy.port), "requests")
         swap(site, OLD)
-        with site.stack, Traffic(node.url, site.queue, make_request) as traffic:
+        with site.stack, Traffic([node.url], site.queue, make_request) as traffic:
             workers = inflict_faults(site, node, proxy, traffic)
             traffic.sending = False
             eventually(lambda: not traffic.unconfirmed and not traffic.unanswered(), 120)

@@ -135,6 +135,19 @@ def test_the_next_broker_takes_over_and_a_silent_one_cannot_delay_the_exit(site,
         assert worker.terminate() == 0
 
 
+def test_a_worker_leaves_a_silent_node_before_its_heartbeats_tell(site, rabbitmq):
+    with TcpProxy(rabbitmq.port) as proxy:
+        worker = site.start(
+            broker_url=rabbitmq.url_at(proxy.port),
+            broker_fallback_urls=rabbitmq.url,
+            broker_connect_seconds=1.5,
+            broker_heartbeat_seconds=600,
+        )
+        proxy.silent = True
+        worker.until(lambda: len(worker.logged('"serving"')) == 2)
+        assert "no answer for" in worker.logged("connecting again")[0]["cause"]
+
+
 def test_a_request_is_kept_until_its_reply_is_confirmed(site, rabbitmq):
     with TcpProxy(rabbitmq.port) as proxy:
         worker = site.start(broker_url=rabbitmq.url_at(proxy.port))

@@ -1,6 +1,5 @@
 """TLS, and keeping secrets out of logs and errors."""
 
-import json
 import re
 
 import pytest
@@ -8,6 +7,8 @@ import trustme
 from cryptography.hazmat.primitives import serialization
 
 from lgr_client.settings.broker import BrokerSettings
+from tests.support.authorities import without_key_usage
+from tests.support.site_fixtures import failure_of
 from worker.amqp import BrokerError, Client
 from worker.settings import Secret, SettingsError, load_settings
 
@@ -35,22 +36,16 @@ def test_a_worker_logs_in_with_its_certificate_alone(site, rabbitmq):
 
 def test_the_documented_permissions_are_enough(site, rabbitmq):
     ours = re.escape(site.queue)
-    permissions = {
-        "worker": (f"^{ours}", rf"^({ours}|amq\.default$)", f"^{ours}"),
-        "client": ("^$", r"^amq\.default$", r"^amq\.rabbitmq\.reply-to$"),
-    }
-    definitions = {
-        "users": [{"name": name, "password": "p", "tags": []} for name in permissions],
-        "permissions": [
-            {"user": name, "vhost": "/", "configure": configure, "write": write, "read": read}
-            for name, (configure, write, read) in permissions.items()
-        ],
-    }
-    (site.folder / "users.json").write_text(json.dumps(definitions))
-    rabbitmq.ctl("import_definitions", str(site.folder / "users.json"))
-    site.start(broker_url=f"amqp://worker:p@127.0.0.1:{rabbitmq.port}")
-    with Client(f"amqp://client:p@127.0.0.1:{rabbitmq.port}", queue=site.queue) as client:
-        assert client.tables(timeout=60).ok
+    urls = site.add_users(
+        rabbitmq,
+        worker=(f"^{ours}", rf"^({ours}|amq\.default$)", f"^{ours}"),
+        client=("^$", rf"^({ours}|amq\.default$)", r"^amq\.rabbitmq\.reply-to$"),
+    )
+    worker = site.start(broker_url=urls["worker"])
+    with Client(urls["client"], queue=site.queue, timeout=60) as client:
+        assert client.tables().ok
+        assert client.variants("bar", table="latin").ok
+    assert worker.metric("lgr_request_wait_seconds_count", lane="bulk") == 1
 
 
 def test_an_encrypted_key_needs_its_password(tls_client, rabbitmq, tmp_path):
@@ -76,6 +71,21 @@ def test_the_brokers_certificate_and_name_are_verified(tls_client, rabbitmq, tmp
     ):
         with doubtful, pytest.raises(BrokerError, match=r"^cannot connect.*CERTIFICATE_VERIFY"):
             doubtful.tables(timeout=60)
+
+
+def test_an_authority_that_only_strict_verification_refuses(tls_client, rabbitmq, tmp_path):
+    plain = tmp_path / "plain.pem"
+    plain.write_bytes(without_key_usage(rabbitmq.authority))
+    with tls_client(tls_ca_file=plain, tls_strict=True) as client:
+        assert re.search(r"key usage.*3\.13.*\] tls_strict = false", failure_of(client, 60))
+    # Else OpenSSL would complete our own chain with an authority that this broker does not know.
+    chain = tmp_path / "chain.pem"
+    chain.write_text("".join((rabbitmq.tls / f"{n}.pem").read_text() for n in ("client", "ca")))
+    with tls_client(tls_ca_file=plain, tls_cert_file=chain, tls_strict=False) as client:
+        assert client.tables(timeout=60).ok
+    trustme.CA().cert_pem.write_to_path(plain)
+    with tls_client(tls_ca_file=plain, tls_strict=False) as client:
+        assert re.fullmatch(r".*CERTIFICATE_VERIFY(?!.*strict).*", failure_of(client, 60))
 
 
 def test_a_broker_that_demands_a_certificate_gives_no_answer_without_one(tls_client):

@@ -7,6 +7,7 @@ import ssl
 from collections.abc import Iterator
 from pathlib import Path
 
+from lgr_client.tls import set_strictness, strictness_advice
 from worker.settings import SettingsError
 from worker.settings.epp import ProxySettings
 
@@ -31,7 +32,12 @@ class Tls:
         connection = socket.create_connection((host, port), settings.server_seconds)
         if context is None:
             return connection
-        return context.wrap_socket(connection, server_hostname=settings.server_name or host)
+        try:
+            return context.wrap_socket(connection, server_hostname=settings.server_name or host)
+        except ssl.SSLCertVerificationError as error:
+            if advice := strictness_advice(error, "[proxy] server_tls_strict"):
+                raise OSError(f"{error}: {advice}") from error
+            raise
 
     def refresh(self) -> None:
         stamps = self._file_stamps()
@@ -73,6 +79,7 @@ def _for_server(settings: ProxySettings) -> ssl.SSLContext | None:
     with _loading("server_ca", settings.server_ca):
         context = ssl.create_default_context(cafile=settings.server_ca)
     context.minimum_version = ssl.TLSVersion.TLSv1_2
+    set_strictness(context, settings.server_tls_strict)
     if chain := settings.server_client_certificate:
         _load_identity(context, "server_client_certificate", chain, settings.server_client_key)
     return context

@@ -4,6 +4,7 @@ from contextlib import closing
 
 import pytest
 
+from tests.support.authorities import without_key_usage
 from tests.support.epp_frames import login
 from tests.support.epp_plugin import in_process
 from tests.support.epp_proxy import BareClient, proxy_config, proxy_thread
@@ -40,6 +41,17 @@ def test_tls_can_be_switched_off(tmp_path, certificates):
 @in_process
 def test_the_server_and_the_proxy_verify_each_other(start_proxy, connect, settings):
     assert connect(start_proxy(**settings)).greeting.code == 2500
+
+
+@in_process
+def test_an_authority_that_only_strict_verification_refuses(
+    start_proxy, connect, certificates, tmp_path, caplog
+):
+    (plain := tmp_path / "plain.pem").write_bytes(without_key_usage(certificates.authority))
+    assert connect(start_proxy(server_ca=plain, server_tls_strict=True)).greeting.code == 2500
+    (error,) = (record.error for record in caplog.records if record.message == "session ended")
+    assert "`[proxy] server_tls_strict = false`" in str(error)
+    assert connect(start_proxy(server_ca=plain, server_tls_strict=False), "one")
 
 
 @in_process

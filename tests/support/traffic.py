@@ -4,24 +4,26 @@ import json
 import threading
 from collections import defaultdict
 from contextlib import suppress
+from itertools import cycle
 
 import pika
 import pika.exceptions
 
 REPLIES = "replies"
-WINDOW = 600
 
 
 class Traffic:
     """Reconnects by itself. Nothing is sent twice, so a lost request would stay unanswered."""
 
-    def __init__(self, url, queue, make_request):
+    def __init__(self, urls, queue, make_request, window=600):
         self.requests = []
         self.confirmed = set()
         self.replies = defaultdict(list)
         self.unconfirmed = set()
         self.sending = False
-        self._parameters = pika.URLParameters(url)
+        self._brokers = cycle([pika.URLParameters(url) for url in urls])
+        self._window = window
+        self._without_reply = set()
         self._queue = queue
         self._make_request = make_request
         self._stopped = threading.Event()
@@ -36,12 +38,12 @@ class Traffic:
         self._thread.join()
 
     def unanswered(self):
-        return self.confirmed.copy().difference(self.replies)
+        return self._without_reply.copy() & self.confirmed
 
     def _run(self):
         while not self._stopped.wait(0.2):
             with suppress(pika.exceptions.AMQPError, OSError):
-                connection = pika.Connection(self._parameters)
+                connection = pika.Connection(next(self._brokers))
                 try:
                     self._send_until_fault(connection.channel())
                 finally:
@@ -65,11 +67,12 @@ class Traffic:
         channel.basic_qos(prefetch_count=500)
         channel.basic_consume(REPLIES, self._on_reply)
         while channel.is_open and not self._stopped.wait(0.01):
-            if self.sending and len(unconfirmed) + len(self.unanswered()) < WINDOW:
+            if self.sending and len(unconfirmed) + len(self.unanswered()) < self._window:
                 for _ in range(20):
                     number = len(self.requests)
                     self.requests.append(self._make_request(number))
                     unconfirmed.add(number)
+                    self._without_reply.add(number)
                     properties = pika.BasicProperties(
                         reply_to=REPLIES, correlation_id=str(number), delivery_mode=2
                     )
@@ -79,5 +82,6 @@ class Traffic:
 
     def _on_reply(self, channel, method, properties, body):
         self.replies[int(properties.correlation_id)].append(json.loads(body))
+        self._without_reply.discard(int(properties.correlation_id))
         with suppress(pika.exceptions.AMQPError):
             channel.basic_ack(method.delivery_tag)
