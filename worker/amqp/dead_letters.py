@@ -96,10 +96,10 @@ class DeadLetterQueue:
 
         failures: list[Exception] = []
         call, raw = self._channel.call, self._channel.raw
-        await self._in_time(call(raw.basic_qos, prefetch_count=count))
+        await self._in_time(call(raw.basic_qos, prefetch_count=max(count, 1)))
         consumer = await self._in_time(call(raw.basic_consume, self._topology.dead, deliver))
         seen = -1
-        while seen < self._held and not complete.done():  # Another reader may have some.
+        while seen < self._held < before + count and not failures:  # Another reader may have some.
             seen = self._held
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._channel.wait_for(complete), _IDLE_SECONDS)
@@ -119,7 +119,12 @@ class DeadLetterQueue:
             ) from None
 
     async def _hand_back(self) -> None:
-        """The round trip shows that the acknowledgements have arrived."""
+        """Returns once the acknowledgements have been applied.
+
+        The broker holds them back while a quorum queue is busy, and drops them when we close. To
+        start and to cancel a consumer each wait for the queue, and so for all that came before.
+        """
+        await self._take(0, lambda _: None)
         if self._held and self._channel.raw.is_open:
             self._channel.raw.basic_nack(multiple=True, requeue=True)
         await self._length()

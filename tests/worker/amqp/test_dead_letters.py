@@ -148,6 +148,18 @@ def test_a_long_queue_is_listed_whole_and_taken_out_exactly(site):
     eventually(lambda: caller.length(".dead") == 1400)
 
 
+def test_no_letter_stays_because_its_queue_was_busy(site):
+    caller, dead = site.caller(), f"{site.queue}.dead"
+    caller.channel.queue_declare(dead, durable=True, arguments={"x-queue-type": "quorum"})
+    for _ in range(1500):
+        caller.channel.basic_publish("", dead, "{}")
+    for left in range(1500, 0, -300):
+        eventually(lambda left=left: caller.length(".dead") == left)
+        arguments = ["discard", "--all", "--limit", "300", "--config", str(site.config)]
+        assert CliRunner().invoke(app, arguments).exit_code == 0
+    assert caller.length(".dead") == 0
+
+
 def test_the_letters_are_not_all_in_memory_at_once(site):
     caller, count, size = site.caller(), 100, 500_000
     dead = f"{site.queue}.dead"
