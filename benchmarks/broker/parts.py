@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import islice
 from time import perf_counter
 
+from benchmarks.broker.lanes import lanes
 from benchmarks.broker.rig import Responder, Rig, Run, fresh_queue
 from benchmarks.measure import print_table, resident_megabytes, seconds_each, verdict
 from worker.service import Service
@@ -136,4 +137,4 @@ async def memory(rig: Rig, scale: float) -> None:
     )
 
 
-PARTS = {part.__name__: part for part in (single, batch, latency, scaling, memory)}
+PARTS = {part.__name__: part for part in (single, batch, latency, lanes, scaling, memory)}

@@ -1,0 +1,56 @@
+"""How long one check waits behind a backlog of `variants` requests."""
+
+import asyncio
+import statistics
+from itertools import islice
+from time import perf_counter
+
+from benchmarks.broker.rig import TABLE, Rig, fresh_queue
+from benchmarks.measure import print_table, verdict
+from benchmarks.words import words
+from lgr_client import AsyncClient
+from lgr_client.settings.broker import Lane
+
+_BACKLOG = 500
+_ROUNDS = 5
+_TARGET = 0.05
+_TIMEOUT_SECONDS = 600
+
+
+async def lanes(rig: Rig, _scale: float) -> None:
+    rows = []
+    async with fresh_queue(rig.node) as (_, broker):
+        with rig.responder("worker", broker):
+            async with AsyncClient(broker, timeout=_TIMEOUT_SECONDS) as client:
+                for size in (1, 20, 200):
+                    labels = list(islice(words(TABLE, 1000), size))
+                    await client.variants(labels, table=TABLE)
+                    _, one_lane = await _median(client, labels, "urgent")
+                    seconds, share = await _median(client, labels, None)
+                    met = verdict(share < _TARGET)
+                    rows.append([size, f"{seconds:.2f}", f"{one_lane:.0%}", f"{share:.1%} {met}"])
+    print_table(
+        f"A check that the same client sends after {_BACKLOG} `variants` (median of {_ROUNDS})",
+        ["labels in each", "backlog s", "its wait in one lane", "in two (target 5%)"],
+        rows,
+    )
+
+
+async def _median(client: AsyncClient, labels: list[str], lane: Lane | None) -> tuple[float, float]:
+    rounds = [await _round(client, labels, lane) for _ in range(_ROUNDS)]
+    seconds, shares = zip(*rounds, strict=True)
+    return statistics.median(seconds), statistics.median(shares)
+
+
+async def _round(client: AsyncClient, labels: list[str], lane: Lane | None) -> tuple[float, float]:
+    """The seconds that the backlog took, and the share of them that the check did."""
+    began = perf_counter()
+    calls = (client.variants(labels, table=TABLE, lane=lane) for _ in range(_BACKLOG))
+    backlog = asyncio.gather(*calls)
+    await asyncio.sleep(0)  # Each of them is published.
+    asked = perf_counter()
+    await client.check(labels[0], table=TABLE)
+    waited = perf_counter() - asked
+    await backlog
+    seconds = perf_counter() - began
+    return seconds, waited / seconds
