@@ -25,8 +25,8 @@ def resolve(future: asyncio.Future[_T], value: _T) -> None:
         future.set_result(value)
 
 
-async def first_of(*futures: asyncio.Future[Any]) -> None:
-    await asyncio.wait(futures, return_when=asyncio.FIRST_COMPLETED)
+async def first_of(*futures: asyncio.Future[Any], timeout: float | None = None) -> None:
+    await asyncio.wait(futures, timeout=timeout, return_when=asyncio.FIRST_COMPLETED)
 
 
 async def _unless(closed: asyncio.Future[BrokerError], wanted: asyncio.Future[_T]) -> _T:
@@ -74,6 +74,7 @@ class Connection:
         self.parameters = parameters
         self.broker = f"{parameters.host}:{parameters.port}"
         self.blocked: str | None = None
+        self.fell_silent = False
         self.closed: asyncio.Future[BrokerError] = asyncio.Future()
         self.opened: asyncio.Future[None] = asyncio.Future()
         self._probing: pika.channel.Channel | None = None

@@ -5,7 +5,7 @@ import logging
 import random
 from collections import deque
 
-from lgr_client.amqp.connection import Connection
+from lgr_client.amqp.connection import Connection, first_of
 from lgr_client.amqp.errors import RefusedError
 from lgr_client.amqp.parameters import connection_parameters
 from lgr_client.errors import BrokerError, SettingsError
@@ -54,11 +54,8 @@ class Connector:
             if untried:
                 index = untried.popleft()
                 attempts[Connection(self._parameters[index])] = index
-            await asyncio.wait(
-                [outcome for each in attempts for outcome in (each.opened, each.closed)],
-                timeout=_HEAD_START_SECONDS if untried else None,
-                return_when=asyncio.FIRST_COMPLETED,
-            )
+            outcomes = [outcome for each in attempts for outcome in (each.opened, each.closed)]
+            await first_of(*outcomes, timeout=_HEAD_START_SECONDS if untried else None)
             for connection in list(attempts):
                 if connection.closed.done():
                     del attempts[connection]

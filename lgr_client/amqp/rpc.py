@@ -58,6 +58,7 @@ class _LaneRpc:
         self._connecting: asyncio.Task[BrokerError | None] | None = None
         self._timeouts = Counter[float]()
         """Of the calls under way."""
+        self._resend_until = 0.0
         self._closed = False
 
     async def call(self, body: bytes, seconds: float) -> bytes:
@@ -71,7 +72,7 @@ class _LaneRpc:
                 while True:
                     outcome = await self._connected()
                     if isinstance(outcome, Session):
-                        answer = await outcome.ask(body, deadline - loop.time())
+                        answer = await outcome.ask(body, deadline)
                         if isinstance(answer, bytes):
                             self._connector.reset_backoff()
                             return answer
@@ -117,11 +118,15 @@ class _LaneRpc:
 
     async def _connect(self) -> BrokerError | None:
         if self._session is not None:
+            if self._session.connection.fell_silent and self._lane == "urgent":
+                workers_have_left = 2 * self._settings.connect_seconds
+                self._resend_until = asyncio.get_running_loop().time() + workers_have_left
             await self._session.close()
             self._session = None
         session = None
         try:
             session = Session(await self._connector.connect(), self._settings.queue, self._patience)
+            session.resend_until = self._resend_until
             await session.start(self._lane)
             self._session = session
         except BrokerError as error:

@@ -18,6 +18,8 @@ from lgr_client.settings.broker import Lane
 
 _BLOCKED = "the broker blocks publishers"
 _ROUTE_SECONDS = 1.0
+_RESEND_SECONDS = 1.0
+_MOST_RESENT = 256  # Copies of more would make a backlog of their own.
 
 _Answer = asyncio.Future[bytes | BrokerError]
 
@@ -29,24 +31,27 @@ class Session:
     _publisher: Publisher[_Answer] | None = None
 
     def __init__(self, connection: Connection, queue: str, patience: Callable[[], float]) -> None:
-        self._connection = connection
+        self.connection = connection
         self._queue = queue
+        self._loop = asyncio.get_running_loop()
         self._waiting: dict[object, _Answer] = {}
         self._numbers = count()
+        self.resend_until = 0.0
+        """Till then a request may go to a worker that has yet to leave a silent node."""
         self._has_asked = False
         self._clock = WorkersClock()
         watching = abort_when_silent(connection, patience, self._oldest_unconfirmed)
         self._tasks = [asyncio.create_task(watching)]
 
     async def start(self, lane: Lane) -> None:
-        channel = self._channel = await self._connection.channel()
+        channel = self._channel = await self.connection.channel()
         channel.closed.add_done_callback(lambda closed: self._interrupt(closed.result()))
         self._publisher = Publisher(channel, self._on_settled)
         await self._publisher.start()
         consume = channel.raw.basic_consume
         await channel.call(consume, DIRECT_REPLY_TO, self._on_reply, auto_ack=True)
         if lane == "bulk":
-            route = BulkRoute(self._connection, self._queue)
+            route = BulkRoute(self.connection, self._queue)
             await route.look()
             self._queue = route.queue
             self._tasks.append(asyncio.create_task(self._follow(route)))
@@ -54,24 +59,40 @@ class Session:
     async def close(self) -> None:
         for task in self._tasks:
             task.cancel()
-        await self._connection.close()
+        await self.connection.close()
 
     @property
     def is_open(self) -> bool:
         return not self._channel.closed.done()
 
     def why_no_reply(self) -> str:
-        if self._connection.blocked:
-            return f"{_BLOCKED}: {self._connection.blocked}"
+        if self.connection.blocked:
+            return f"{_BLOCKED}: {self.connection.blocked}"
         if self._oldest_unconfirmed():
-            return f"{self._connection.broker} has not confirmed the request"
+            return f"{self.connection.broker} has not confirmed the request"
         return f"is `lgr worker` running, and keeping up with {self._queue}?"
 
-    async def ask(self, body: bytes, seconds: float) -> bytes | BrokerError:
-        assert self._publisher
-        if self._connection.blocked:
+    async def ask(self, body: bytes, deadline: float) -> bytes | BrokerError:
+        """`deadline` is by the loop's clock. The caller cancels this when it has passed."""
+        if self.connection.blocked:
             return BrokerError(self.why_no_reply())
-        number, milliseconds = str(next(self._numbers)), max(1, round(seconds * 1000))
+        number = str(next(self._numbers))
+        answer = self._waiting[number] = _Answer()
+        self._has_asked = True
+        try:
+            self._send(number, body, deadline)
+            while self._loop.time() < self.resend_until:
+                if (await asyncio.wait([answer], timeout=_RESEND_SECONDS))[0]:
+                    break
+                if len(self._waiting) <= _MOST_RESENT and not self.connection.blocked:
+                    self._send(number, body, deadline)
+            return await answer
+        finally:
+            del self._waiting[number]
+
+    def _send(self, number: str, body: bytes, deadline: float) -> None:
+        assert self._publisher
+        milliseconds = max(1, round((deadline - self._loop.time()) * 1000))
         # Once the caller has given up, no worker should start on the request.
         properties = BasicProperties(
             content_type=JSON,
@@ -81,13 +102,7 @@ class Session:
             reply_to=DIRECT_REPLY_TO,
             expiration=str(milliseconds),
         )
-        answer = self._waiting[number] = _Answer()
-        self._has_asked = True
-        try:
-            self._publisher.publish(Outgoing(answer, "", self._queue, body, properties))
-            return await answer
-        finally:
-            del self._waiting[number]
+        self._publisher.publish(Outgoing(self._waiting[number], "", self._queue, body, properties))
 
     def _oldest_unconfirmed(self) -> int | None:
         return self._publisher.oldest_unconfirmed() if self._publisher else None

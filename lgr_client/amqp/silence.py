@@ -8,6 +8,8 @@ from lgr_client.amqp.connection import Connection
 
 _TICK_SECONDS = 0.25
 _LEAST_SECONDS = 0.5
+# Longer than a queue takes to elect a leader. RabbitMQ 3 is slower with a new connection then.
+_UNCONFIRMED_SECONDS = 20.0
 
 
 async def abort_when_silent(
@@ -19,15 +21,18 @@ async def abort_when_silent(
 
     A node that is cut off from its cluster still answers probes, but confirms nothing.
     """
-    quiet, last = 0.0, None
+    # Ticks are counted, so that a stall of our own event loop is not blamed on the node.
+    quiet = unconfirmed = 0.0
     while not connection.closed.done():
+        frames, oldest = connection.frames_received, oldest_unconfirmed()
         await asyncio.wait([connection.closed], timeout=_TICK_SECONDS)
-        limit = max(patience(), _LEAST_SECONDS)
-        progress = oldest_unconfirmed() or -connection.frames_received
-        # Ticks are counted, so that a stall of our own event loop is not blamed on the node.
-        stalled = progress == last and not connection.blocked and limit < math.inf
-        quiet, last = quiet + _TICK_SECONDS if stalled else 0.0, progress
-        if quiet >= limit:
-            connection.abort(f"no answer for {quiet:g} s")
+        limit = math.inf if connection.blocked else max(patience(), _LEAST_SECONDS)
+        is_quiet = limit < math.inf and frames == connection.frames_received
+        is_stuck = not connection.blocked and oldest and oldest == oldest_unconfirmed()
+        quiet = quiet + _TICK_SECONDS if is_quiet else 0
+        unconfirmed = unconfirmed + _TICK_SECONDS if is_stuck else 0
+        if quiet >= limit or unconfirmed >= _UNCONFIRMED_SECONDS:
+            connection.fell_silent = True
+            connection.abort(f"no answer for {max(quiet, unconfirmed):g} s")
         elif quiet >= limit / 3:
             connection.probe()

@@ -13,7 +13,7 @@ from lgr_client.amqp.lanes import queue_state
 from lgr_client.amqp.silence import abort_when_silent
 from lgr_client.errors import BrokerError
 from lgr_client.settings.broker import BrokerSettings
-from worker.amqp.intake import Intake
+from worker.amqp.intake import PRIORITY_SECONDS, Intake
 from worker.amqp.metrics import QueueMetrics
 from worker.amqp.outbox import Outbox
 from worker.amqp.runner import Runner, Threads
@@ -39,6 +39,8 @@ class Consumer:
         self._connection: Connection | None = None
         self._outbox: Outbox | None = None
         self._consuming = False
+        self._priority = 0
+        """Above that of any consumer that we have left on a silent node."""
         self._last_tick: float | None = None
         self._metrics = QueueMetrics(service.metrics_registry)
         self._metrics.connected.set_function(lambda: self._connection is not None)
@@ -98,6 +100,10 @@ class Consumer:
             await self._serve(connection, await self._topology.declare(connection))
         finally:
             watching.cancel()
+            if connection.fell_silent:
+                self._priority += 1
+            elif monotonic() - began > PRIORITY_SECONDS:
+                self._priority = 0
             self._connection = self._outbox = None
             self._metrics.backlog.clear()
             if monotonic() - began > _HEALTHY_SESSION_SECONDS:
@@ -113,7 +119,7 @@ class Consumer:
         faults = [channel.closed, intake.cancelled, outbox.broken, watching]
         try:
             await self._wait_for_tables(faults)
-            await intake.start()
+            await intake.start(self._priority)
             self._consuming = True
             _log.info("serving", extra={"broker": connection.broker, "queue": self._settings.queue})
             await _first_fault(faults)

@@ -6,13 +6,14 @@ of that queue, and there the broker's count of deliveries does point at the guil
 """
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from time import monotonic
 
 from pika.spec import Basic, BasicProperties
 
-from lgr_client.amqp.connection import Channel, resolve
+from lgr_client.amqp.connection import Channel, first_of, resolve
 from lgr_client.errors import BrokerError
 from lgr_client.settings.broker import BrokerSettings, Lane
 from worker.amqp.deliveries import Delivery
@@ -21,6 +22,7 @@ from worker.amqp.runner import Runner
 from worker.amqp.topology import Topology
 
 _BULK_PREFETCH_DIVISOR = 8
+PRIORITY_SECONDS = 120.0  # By default a cluster gives up on a silent node within 75.
 
 
 class Intake:
@@ -39,30 +41,66 @@ class Intake:
         self._topology = topology
         self._outbox = outbox
         self._runner = runner
+        self._stopping: asyncio.Future[None] = asyncio.Future()
+        self._yielding: asyncio.Task[None] | None = None
 
-    async def start(self) -> None:
+    async def start(self, priority: int) -> None:
+        """A priority above 0 lasts until the cluster must have given up on a silent node.
+
+        Till then the broker counts on the consumers that we left there, and would send them a
+        share of the requests.
+        """
         self._channel.raw.add_on_cancel_callback(self._on_cancel)
-        topology, prefetch = self._topology, self._settings.prefetch
         # Retries first: one on its last attempt should arrive before any fresh request can run.
-        await self._consume(topology.retry, 1, self._on_retry)
-        await self._consume(topology.discarded, prefetch, self._on_discarded)
-        # Clients take a worker that reads only the urgent queue for one of an earlier release.
-        if topology.bulk is not None:
-            few = max(1, prefetch // _BULK_PREFETCH_DIVISOR)
-            await self._consume(topology.bulk, few, partial(self._on_request, "bulk"))
-        await self._consume(topology.requests, prefetch, partial(self._on_request, "urgent"))
+        await self._consume(self._topology.retry, 1, self._on_retry)
+        await self._consume(self._topology.discarded, self._settings.prefetch, self._on_discarded)
+        consumers = await self._consume_lanes(priority)
+        if priority:
+            self._yielding = asyncio.create_task(self._give_up_priority(consumers))
 
     async def stop(self) -> None:
         """Messages that are on their way still arrive."""
-        raw = self._channel.raw
-        for consumer in reversed(raw.consumer_tags):
-            await self._channel.call(raw.basic_cancel, consumer)
+        resolve(self._stopping, None)
+        if self._yielding is not None:
+            await self._yielding
+        await self._cancel(self._channel.raw.consumer_tags)
 
-    async def _consume(self, queue: str, prefetch: int, handler: Callable[..., None]) -> None:
-        raw = self._channel.raw
+    async def _consume_lanes(self, priority: int) -> list[str]:
+        topology, prefetch = self._topology, self._settings.prefetch
+        # Bulk first: clients take a worker with only the urgent queue for an earlier release.
+        lanes: list[tuple[Lane, str | None, int]] = [
+            ("bulk", topology.bulk, max(1, prefetch // _BULK_PREFETCH_DIVISOR)),
+            ("urgent", topology.requests, prefetch),
+        ]
+        return [
+            await self._consume(queue, most, partial(self._on_request, lane), priority)
+            for lane, queue, most in lanes
+            if queue is not None
+        ]
+
+    async def _give_up_priority(self, consumers: list[str]) -> None:
+        await first_of(self._stopping, self._channel.closed, timeout=PRIORITY_SECONDS)
+        if not self._stopping.done():
+            with suppress(BrokerError):
+                await self._consume_lanes(0)
+                await self._cancel(consumers)
+
+    async def _consume(
+        self, queue: str, prefetch: int, handler: Callable[..., None], priority: int = 0
+    ) -> str:
+        call, raw = self._channel.call, self._channel.raw
         # The limit binds the next consumer alone. Quorum queues refuse one for the whole channel.
-        await self._channel.call(raw.basic_qos, prefetch_count=prefetch)
-        await self._channel.call(raw.basic_consume, queue, handler)
+        await call(raw.basic_qos, prefetch_count=prefetch)
+        arguments = {"x-priority": priority} if priority else None
+        return str(
+            (await call(raw.basic_consume, queue, handler, arguments=arguments)).consumer_tag
+        )
+
+    async def _cancel(self, consumers: Sequence[str]) -> None:
+        raw = self._channel.raw
+        for consumer in reversed(consumers):
+            if consumer in raw.consumer_tags:  # The broker may have ended it.
+                await self._channel.call(raw.basic_cancel, consumer)
 
     def _on_cancel(self, _frame: object) -> None:
         resolve(

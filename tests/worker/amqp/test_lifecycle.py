@@ -4,12 +4,14 @@ import json
 import signal
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 from tests.support import LGR, free_port
 from tests.support.serving import LATIN, eventually, table_xml, write_config, write_tables
 from tests.support.site_fixtures import failure_of
 from tests.support.tcp_proxy import TcpProxy
-from worker.amqp import Client
+from tests.support.workers import worker_thread
+from worker.amqp import Client, intake
 
 
 def test_slow_work_holds_up_neither_heartbeats_nor_other_requests(site):
@@ -135,17 +137,32 @@ def test_the_next_broker_takes_over_and_a_silent_one_cannot_delay_the_exit(site,
         assert worker.terminate() == 0
 
 
-def test_a_worker_leaves_a_silent_node_before_its_heartbeats_tell(site, rabbitmq):
+def test_a_worker_and_its_client_leave_a_silent_node_together(site, rabbitmq, monkeypatch):
+    """The broker goes on counting the consumers behind the proxy, as a cluster would."""
+    monkeypatch.setattr(intake, "PRIORITY_SECONDS", 3)
     with TcpProxy(rabbitmq.port) as proxy:
-        worker = site.start(
-            broker_url=rabbitmq.url_at(proxy.port),
-            broker_fallback_urls=rabbitmq.url,
-            broker_connect_seconds=1.5,
-            broker_heartbeat_seconds=600,
-        )
-        proxy.silent = True
-        worker.until(lambda: len(worker.logged('"serving"')) == 2)
-        assert "no answer for" in worker.logged("connecting again")[0]["cause"]
+        monkeypatch.setenv("LGR_BROKER_URL", rabbitmq.url_at(proxy.port))
+        monkeypatch.setenv("LGR_BROKER_FALLBACK_URLS", rabbitmq.url)
+        monkeypatch.setenv("LGR_BROKER_HEARTBEAT_SECONDS", "600")
+        monkeypatch.setenv("LGR_BROKER_CONNECT_SECONDS", "2.5")
+        caller = site.caller()
+        with worker_thread(site.config), Client.from_config(site.config) as client:
+            assert client.tables(timeout=60).ok
+            proxy.silent = True
+            # A call with a short timeout takes the client to the next node before the worker.
+            with ThreadPoolExecutor(1) as pool:
+                hasty = pool.submit(client.tables, timeout=2)
+                assert client.tables(timeout=60).ok
+                assert hasty.exception()
+            assert all(caller.ask(f"n{number}")["ok"] for number in range(4))
+
+            def priorities():
+                listing = rabbitmq.ctl("list_consumers", "queue_name", "arguments")
+                return [line for line in listing.splitlines() if "x-priority" in line]
+
+            eventually(lambda: not priorities())
+            proxy.cut()
+            assert caller.ask("last")["ok"]
 
 
 def test_a_request_is_kept_until_its_reply_is_confirmed(site, rabbitmq):
