@@ -8,6 +8,7 @@ demo: .venv/.runtime
 
 test: .venv/.dev
 	sh tools/install-test-servers.sh
+	sh tools/install-deploy-tools.sh
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: .venv/.dev

@@ -1,11 +1,18 @@
 """The chart, rendered by Helm itself."""
 
-import helm_python
+import json
+import re
+import subprocess
+from functools import cache
+
 import yaml
 
+from tests.deploy.programs import program
 from tests.support import ROOT
 
 CHART = ROOT / "helm"
+# Rendering writes nothing, and needs no cluster.
+_NO_HOME = ROOT / "build" / "no-home"
 NAMESPACE = "registry"
 COMPONENT = "app.kubernetes.io/component"
 
@@ -40,6 +47,30 @@ def merged(*layers):
     return result
 
 
+class HelmError(Exception):
+    pass
+
+
+def run_helm(helm, *arguments, values, home=_NO_HOME):
+    """`values` is JSON. The user's own cluster, plugins and HELM_ variables stay out of it."""
+    done = subprocess.run(
+        [helm, *arguments, *(["--values", "-"] if values else [])],
+        input=values,
+        env={"KUBECONFIG": str(home / "kubeconfig"), "HOME": str(home)},
+        capture_output=True,
+        encoding="utf-8",
+        timeout=200,
+    )
+    if done.returncode:
+        raise HelmError(done.stdout + done.stderr)
+    return done.stdout
+
+
+@cache
+def _rendered(name, values):
+    return run_helm(program("helm"), "template", name, CHART, "-n", NAMESPACE, values=values)
+
+
 class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):
     def construct_mapping(self, node, deep=False):
         mapping = super().construct_mapping(node, deep)
@@ -51,14 +82,12 @@ class Release:
     """`resources` has the resource of each template that yields one, by the template's path."""
 
     def __init__(self, *layers, name="lgr"):
-        with helm_python.Chart.load(CHART) as chart:
-            texts = chart.render(merged(*layers), name=name, namespace=NAMESPACE)
-        documents = {
-            path.partition("/templates/")[2].removesuffix(".yaml"): yaml.load(text, _Loader)
-            for path, text in texts.items()
-            if path.endswith(".yaml")
+        text = _rendered(name, json.dumps(merged(*layers)))
+        _, *parts = re.split(r"(?m)^---\n# Source: .*?/templates/(.*)\.yaml\n", text)
+        self.resources = {
+            path: yaml.load(document, _Loader)
+            for path, document in zip(parts[::2], parts[1::2], strict=True)
         }
-        self.resources = {path: document for path, document in documents.items() if document}
 
     def __getitem__(self, template):
         return self.resources[template]

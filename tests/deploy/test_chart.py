@@ -1,8 +1,9 @@
 """What the chart renders, and whether its parts fit each other."""
 
+import json
+import re
 import tomllib
 
-import helm_python
 import kubernetes_validate
 import pytest
 import yaml
@@ -14,60 +15,19 @@ from tests.deploy.chart import (
     COMPONENT,
     POSTGRES,
     PROXY,
-    SWITCHES,
     ZONES,
     Release,
     has_labels,
-    merged,
+    run_helm,
 )
+from tests.deploy.programs import program
+from tests.deploy.shapes import HPA, KEDA, VALUES
 from tests.support import ROOT
-from tests.support.docs import blocks
 from tools import chart_schema
 
 METADATA = yaml.safe_load((CHART / "Chart.yaml").read_text())
 OLDEST = METADATA["kubeVersion"].removeprefix(">=").removesuffix(".0-0")
 OPERATORS = ("keda.sh/", "monitoring.coreos.com/")
-BEHAVIOR = {"scaleDown": {"stabilizationWindowSeconds": 600}}
-KEDA = {"autoscaling": {"type": "keda", "behavior": BEHAVIOR}}
-HPA = {"autoscaling": {"type": "hpa", "behavior": BEHAVIOR}}
-ANNOTATED = {"annotations": {"example.org/number": "1"}}
-TRIMMINGS = {
-    "image": {"digest": "sha256:" + "0" * 64},
-    "imagePullSecrets": [{"name": "pull"}],
-    "tables": {"volume": {"emptyDir": {}}, "path": "current"},
-    "service": ANNOTATED,
-    "dashboard": ANNOTATED,
-    "podDisruptionBudget": {"maxUnavailable": "25%"},
-    "networkPolicy": {"extraEgress": [{"ports": [{"port": 443}]}]},
-    "eppProxy": {
-        "service": {"type": "LoadBalancer", "loadBalancerSourceRanges": ["192.0.2.0/24"]}
-        | ANNOTATED,
-        "affinity": {"nodeAffinity": {}},
-    },
-    "affinity": {"podAntiAffinity": {}},
-    "initContainers": [{"name": "fetch", "image": "fetch"}],
-    "sidecars": [{"name": "refresh", "image": "fetch"}],
-    "podAnnotations": {"note": "true"},
-    "podLabels": {"team": "1", COMPONENT: "must-not-win"},
-    "serviceAccountName": "existing",
-    "priorityClassName": "high",
-    "nodeSelector": {"pool": "registry"},
-    "tolerations": [{"operator": "Exists"}],
-    "extraEnv": [{"name": "PGSSLROOTCERT", "value": "/etc/postgresql/ca.crt"}],
-    "extraVolumes": [{"name": "ca", "secret": {"secretName": "database-ca"}}],
-    "extraVolumeMounts": [{"name": "ca", "mountPath": "/etc/postgresql"}],
-}
-VALUES = {
-    "defaults": {},
-    "small": merged(
-        ZONES,
-        SWITCHES,
-        {"tables": {"files": {"a.txt": "U+0061\n"}}, "store": {"sqlite": {"storageClass": "ssd"}}},
-    ),
-    "stateless": merged(HPA, {"store": {"type": "none"}}),
-    "everything": merged(POSTGRES, BROKER_TLS, PROXY, SWITCHES, KEDA, TRIMMINGS),
-    "manual": merged(*map(yaml.safe_load, blocks("docs/operations.md", "yaml"))),
-}
 
 
 @pytest.fixture(scope="module")
@@ -77,9 +37,8 @@ def everything():
 
 @pytest.mark.parametrize("name", VALUES)
 def test_helm_lints_it_and_kubernetes_would_accept_it(name):
-    report = helm_python.lint(CHART, VALUES[name], strict=True)
-    assert report["errors"] == []
-    assert [each["error"] for each in report["messages"]] == ["icon is recommended"]
+    report = run_helm(program("helm"), "lint", "--strict", CHART, values=json.dumps(VALUES[name]))
+    assert re.findall(r"(?m)^\[.*", report) == ["[INFO] Chart.yaml: icon is recommended"]
     for resource in Release(VALUES[name]).resources.values():
         if not resource["apiVersion"].startswith(OPERATORS):
             version = latest_version() if name == "everything" else OLDEST

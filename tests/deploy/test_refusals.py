@@ -1,9 +1,8 @@
 """Values that could not work are refused before anything is installed."""
 
-import helm_python
 import pytest
 
-from tests.deploy.chart import POSTGRES, PROXY, ZONES, Release, merged
+from tests.deploy.chart import POSTGRES, PROXY, ZONES, HelmError, Release, merged
 
 
 def value(path, setting):
@@ -77,5 +76,5 @@ def value(path, setting):
     ids=lambda each: each[:40] if isinstance(each, str) else "",
 )
 def test_refuses(base, path, setting, message):
-    with pytest.raises(helm_python.HelmError, match=message):
+    with pytest.raises(HelmError, match=message):
         Release(base, value(path, setting))
