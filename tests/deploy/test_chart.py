@@ -178,6 +178,11 @@ def test_one_autoscaler_decides_the_replicas(values, scaler):
     assert Release(POSTGRES, {"replicaCount": 3})["worker/deployment"]["spec"]["replicas"] == 3
 
 
+def test_keda_may_replace_the_hpa():
+    annotations = Release(POSTGRES, HPA)["worker/hpa"]["metadata"]["annotations"]
+    assert annotations == {"validations.keda.sh/hpa-ownership": "false"}
+
+
 def test_keda_watches_the_queue_with_the_credentials_of_the_workers():
     values = {"config": {"broker": {"queue": "labels"}}}
     release = Release(POSTGRES, BROKER_TLS, KEDA, values)

@@ -2,13 +2,18 @@
 {{- $sqlite := eq .Values.store.type "sqlite" -}}
 {{- $makesStore := and $sqlite .Values.migration.enabled .Values.migration.create -}}
 {{- $tables := include "lgr.tablesVolume" . -}}
+{{- $replicas := include "lgr.replicas" . -}}
 apiVersion: apps/v1
 kind: Deployment
 metadata:
   {{- include "lgr.metadata" (append $worker "") | nindent 2 }}
+  {{- if $replicas }}
+  annotations:
+    lgr-worker/states-replicas: "true"
+  {{- end }}
 spec:
-  {{- if eq .Values.autoscaling.type "none" }}
-  replicas: {{ .Values.replicaCount }}
+  {{- if $replicas }}
+  replicas: {{ $replicas }}
   {{- end }}
   strategy:
     {{- if $sqlite }}

@@ -3,6 +3,9 @@ apiVersion: autoscaling/v2
 kind: HorizontalPodAutoscaler
 metadata:
   {{- include "lgr.metadata" (list . "worker" "") | nindent 2 }}
+  annotations:
+    # Helm makes a ScaledObject before it deletes this, and KEDA's webhook would refuse it.
+    validations.keda.sh/hpa-ownership: "false"
 spec:
   scaleTargetRef:
     apiVersion: apps/v1
