@@ -19,7 +19,10 @@ Schema: TypeAlias = dict[str, Any]
 
 
 def _record(*optional: str, **properties: Schema) -> Schema:
-    """These keys and no others. Helm drops a key that is set to null, so most are required."""
+    """These keys and no others. Helm drops a key that is set to null, so most are required.
+
+    One that is added after a release must be optional, as `--reuse-values` gives it no default.
+    """
     closed = {"type": "object", "additionalProperties": False, "properties": properties}
     required = [key for key in properties if key not in optional]
     return closed | {"required": required} if required else closed
@@ -141,7 +144,9 @@ def _sources() -> dict[str, Schema]:
                 size=_text("[0-9.]+[KMGT]i?"),
             ),
         ),
-        "migration": _record(enabled=_SWITCH, create=_SWITCH, activeDeadlineSeconds=_at_least(1)),
+        "migration": _record(
+            "create", enabled=_SWITCH, create=_SWITCH, activeDeadlineSeconds=_at_least(1)
+        ),
     }
 
 

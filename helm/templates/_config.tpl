@@ -72,7 +72,7 @@ the file. Each is [Secret, key]. Takes (list $ component).
   {{- $given = pick $given "store" "zones" -}}
 {{- else -}}
   {{- $given = omit $given "proxy" -}}
-  {{- $store := dict "create" (and $values.migration.create (not $values.migration.enabled)) -}}
+  {{- $store := dict "create" (and (eq (include "lgr.creates" $) "true") (not $values.migration.enabled)) -}}
   {{- if eq $values.store.type "sqlite" -}}
     {{- $_ := set $store "url" "sqlite:////var/lib/lgr/registry.db" -}}
   {{- end -}}

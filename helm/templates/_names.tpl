@@ -59,3 +59,8 @@ helm.sh/hook-delete-policy: before-hook-creation,hook-succeeded
 {{- define "lgr.migrates" -}}
 {{- if and .Values.migration.enabled (eq .Values.store.type "postgresql") }}true{{ end -}}
 {{- end }}
+
+{{/* With --reuse-values, a release from before this value does not get its default. */}}
+{{- define "lgr.creates" -}}
+{{- if dig "create" true .Values.migration }}true{{ end -}}
+{{- end }}

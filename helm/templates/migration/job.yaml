@@ -18,7 +18,7 @@ spec:
       {{- include "lgr.podSpec" . | nindent 6 }}
       containers:
         - name: migration
-          args: [registry, migrate, --config, /etc/lgr/config/migration.toml{{ if not .Values.migration.create }}, --no-create{{ end }}]
+          args: [registry, migrate, --config, /etc/lgr/config/migration.toml{{ if not (include "lgr.creates" .) }}, --no-create{{ end }}]
           {{- include "lgr.container" (list . .Values.resources) | nindent 10 }}
           volumeMounts:
             {{- include "lgr.volumeMounts" . | nindent 12 }}

@@ -1,6 +1,6 @@
 {{- $worker := list . "worker" -}}
 {{- $sqlite := eq .Values.store.type "sqlite" -}}
-{{- $makesStore := and $sqlite .Values.migration.enabled .Values.migration.create -}}
+{{- $makesStore := and $sqlite .Values.migration.enabled (include "lgr.creates" .) -}}
 {{- $tables := include "lgr.tablesVolume" . -}}
 {{- $replicas := include "lgr.replicas" . -}}
 apiVersion: apps/v1
