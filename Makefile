@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test test-chart lint bench clean
 
 demo: .venv/.runtime
 	$(BIN)/lgr worker --config config/worker.toml --stdio < config/requests.jsonl
@@ -10,6 +10,10 @@ test: .venv/.dev
 	sh tools/install-test-servers.sh
 	sh tools/install-deploy-tools.sh
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+test-chart: .venv/.dev
+	sh tools/install-deploy-tools.sh kubernetes
+	$(BIN)/pytest --numprocesses 2 tests/kubernetes
 
 lint: .venv/.dev
 	$(BIN)/ruff check
