@@ -84,7 +84,7 @@ migration:
 replicaCount: 1
 
 autoscaling:
-  # none, hpa (on CPU) or keda (on the length of the queue).
+  # none, hpa (on CPU) or keda (on the length of the queues).
   type: none
   minReplicas: 2
   maxReplicas: 10
@@ -94,8 +94,10 @@ autoscaling:
     # Per cent of resources.requests.cpu.
     targetCPUUtilization: 80
   keda:
-    # Waiting requests for each worker.
+    # Waiting requests for each worker, in the urgent lane.
     queueLength: 100
+    # The same for the bulk lane: `queueLength` unless given. With 0, that lane adds no workers.
+    # bulkQueueLength: 1000
     # A TriggerAuthentication of yours, in place of the one made from `broker`.
     existingAuthentication: ""
 

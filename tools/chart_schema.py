@@ -159,7 +159,12 @@ def _scaling() -> dict[str, Schema]:
             maxReplicas=_at_least(1),
             behavior=_partial(scaleUp=_OBJECT, scaleDown=_OBJECT),
             hpa=_record(targetCPUUtilization=_at_least(1)),
-            keda=_record(queueLength=_at_least(1), existingAuthentication=_NAME_OR_NONE),
+            keda=_record(
+                "bulkQueueLength",
+                queueLength=_at_least(1),
+                bulkQueueLength=_at_least(0),
+                existingAuthentication=_NAME_OR_NONE,
+            ),
         ),
         "resources": _RESOURCES,
         "probes": _record(startup=_PROBE, liveness=_PROBE, readiness=_PROBE),

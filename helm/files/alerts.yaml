@@ -39,6 +39,29 @@ groups:
           summary: "{{ $value }} messages wait in the {{ $labels.queue }} queue."
           runbook_url: docs/runbook.md#lgrbacklog
 
+      # Workers hold `prefetch` requests each, so callers can wait long beside a short queue.
+      - alert: LgrUrgentWaiting
+        expr: >-
+          histogram_quantile(0.99, sum by (namespace, job, le)
+          (rate(lgr_request_wait_seconds_bucket{job="lgr-worker", lane="urgent"}[5m]))) > 1
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: More than one urgent request in a hundred waits over a second for a worker.
+          runbook_url: docs/runbook.md#lgrurgentwaiting
+
+      # A report fills this lane by design. Only a backlog that does not shrink needs a look.
+      - alert: LgrBulkBacklog
+        expr: >-
+          max by (namespace, job) (lgr_queue_messages{job="lgr-worker", queue="bulk"}) > 0
+          unless max by (namespace, job) (lgr_queue_messages{job="lgr-worker", queue="bulk"})
+          < max by (namespace, job) (lgr_queue_messages{job="lgr-worker", queue="bulk"} offset 30m)
+        for: 1h
+        labels: {severity: info}
+        annotations:
+          summary: "{{ $value }} requests wait in the bulk lane, which is not draining."
+          runbook_url: docs/runbook.md#lgrbulkbacklog
+
       - alert: LgrRequestsExpiring
         expr: sum by (namespace, job) (rate(lgr_requests_expired_total{job="lgr-worker"}[5m])) > 0
         for: 10m
@@ -192,6 +215,14 @@ groups:
         annotations:
           summary: The EPP server behind the proxy is down or slow.
           runbook_url: docs/runbook.md#lgreppserverfailing
+
+      - alert: LgrEppHoldsWaiting
+        expr: sum by (namespace, job) (lgr_epp_holds_unsettled{job="lgr-epp-proxy"}) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: No worker has taken the confirm or release of {{ $value }} holds.
+          runbook_url: docs/runbook.md#lgreppholdswaiting
 
       - alert: LgrEppSyncDue
         expr: >-

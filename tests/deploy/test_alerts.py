@@ -25,6 +25,7 @@ def blip(usual, odd, minutes=1):
 
 ONCE = f"0+0x20 {flat(1)}"
 GONE = "1+0x20 stale"
+BULK = 'lgr_queue_messages{queue="bulk"}'
 
 # A healthy process is not a perfect one: clients err, and a little goes wrong now and then.
 WORKER = {
@@ -32,6 +33,7 @@ WORKER = {
     "lgr_broker_connected": flat(1),
     "lgr_broker_blocked": flat(0),
     'lgr_queue_messages{queue="requests"}': flat(900),
+    BULK: flat(0),
     'lgr_queue_messages{queue="retry"}': flat(1),
     'lgr_queue_messages{queue="dead"}': flat(0),
     "lgr_requests_expired_total": ONCE,
@@ -44,6 +46,12 @@ WORKER = {
     'lgr_request_seconds_bucket{op="variants",le="0.25"}': rising(0),
     'lgr_request_seconds_bucket{op="variants",le="1.0"}': rising(100),
     'lgr_request_seconds_bucket{op="variants",le="+Inf"}': rising(100),
+    'lgr_request_wait_seconds_bucket{lane="urgent",le="1.0"}': rising(995),
+    'lgr_request_wait_seconds_bucket{lane="urgent",le="60.0"}': rising(1000),
+    'lgr_request_wait_seconds_bucket{lane="urgent",le="+Inf"}': rising(1000),
+    'lgr_request_wait_seconds_bucket{lane="bulk",le="1.0"}': rising(0),
+    'lgr_request_wait_seconds_bucket{lane="bulk",le="60.0"}': rising(100),
+    'lgr_request_wait_seconds_bucket{lane="bulk",le="+Inf"}': rising(100),
     'lgr_zone_ready{zone="example"}': flat(1),
     'lgr_table_broken{table="de"}': flat(0),
     'lgr_reload_ok{source="tables"}': flat(1),
@@ -66,6 +74,7 @@ EPP_PROXY = {
     'lgr_epp_sessions_ended_total{cause="server_failed"}': ONCE,
     'lgr_epp_unsettled_total{cause="unknown_outcome"}': flat(0),
     "lgr_epp_unchecked_total{}": flat(0),
+    "lgr_epp_holds_unsettled": blip(0, 3, minutes=5),
 }
 HEALTHY = {"a": WORKER, "b": WORKER, "proxy": EPP_PROXY}
 UNREACHABLE = dict.fromkeys(WORKER) | {"up": flat(0)}
@@ -94,6 +103,14 @@ CASES = [
     ("LgrWorkerDown", {"a": {"lgr_broker_connected": flat(0)}}),
     ("LgrBrokerBlocking", {"a": {"lgr_broker_blocked": flat(1)}}),
     ("LgrBacklog", {"a": {'lgr_queue_messages{queue="requests"}': rising(100)}}),
+    (
+        "LgrUrgentWaiting",
+        {"a": {'lgr_request_wait_seconds_bucket{lane="urgent",le="1.0"}': rising(950)}},
+    ),
+    ("", {"a": {BULK: f"100000-1000x{MINUTES}"}}),
+    ("", {"a": {BULK: blip(0, 100_000, minutes=45)}}),
+    ("LgrBulkBacklog", {"a": {BULK: rising(1000)}}),
+    ("LgrBulkBacklog", {"a": {BULK: flat(5)}}),
     ("LgrRequestsExpiring", {"a": {"lgr_requests_expired_total": rising(3)}}),
     ("LgrDeadLetters", {"a": {'lgr_queue_messages{queue="dead"}': ONCE}}),
     ("LgrErrors", {"a": {'lgr_errors_total{code="unavailable"}': rising(30)}}),
@@ -126,6 +143,7 @@ CASES = [
         "LgrEppServerFailing",
         {"proxy": {'lgr_epp_sessions_ended_total{cause="server_failed"}': rising(2)}},
     ),
+    ("LgrEppHoldsWaiting", {"proxy": {"lgr_epp_holds_unsettled": ONCE}}),
     ("LgrEppSyncDue", {"proxy": {'lgr_epp_unsettled_total{cause="unknown_outcome"}': ONCE}}),
     ("LgrEppUnchecked", {"proxy": {"lgr_epp_unchecked_total{}": ONCE}}),
 ]
@@ -184,4 +202,4 @@ def test_each_alert_has_its_entry_in_the_runbook():
     assert entries == [rule["alert"] for rule in RULES]
     for rule in RULES:
         assert rule["annotations"]["runbook_url"] == f"docs/runbook.md#{rule['alert'].lower()}"
-        assert rule["labels"]["severity"] in ("warning", "critical")
+        assert rule["labels"]["severity"] in ("info", "warning", "critical")

@@ -183,16 +183,17 @@ def test_keda_may_replace_the_hpa():
     assert annotations == {"validations.keda.sh/hpa-ownership": "false"}
 
 
-def test_keda_watches_the_queue_with_the_credentials_of_the_workers():
+def test_keda_watches_both_lanes_with_the_credentials_of_the_workers():
     values = {"config": {"broker": {"queue": "labels"}}}
     release = Release(POSTGRES, BROKER_TLS, KEDA, values)
     authentication = release["worker/triggerauthentication"]
     assert release["worker/scaledobject"]["spec"]["triggers"] == [
         {
             "type": "rabbitmq",
-            "metadata": {"queueName": "labels", "mode": "QueueLength", "value": "100"},
+            "metadata": {"queueName": queue, "mode": "QueueLength", "value": "100"},
             "authenticationRef": {"name": authentication["metadata"]["name"]},
         }
+        for queue in ("labels", "labels.bulk")
     ]
     references = authentication["spec"]["secretTargetRef"]
     assert {each["parameter"]: (each["name"], each["key"]) for each in references} == {
@@ -204,6 +205,20 @@ def test_keda_watches_the_queue_with_the_credentials_of_the_workers():
     (switch,) = authentication["spec"]["configMapTargetRef"]
     assert switch["parameter"] == "tls"
     assert release.named("ConfigMap", switch["name"])["data"][switch["key"]] == "enable"
+
+
+@pytest.mark.parametrize(
+    ("keda", "lengths"),
+    [
+        ({"queueLength": 20}, {"lgr.requests": "20", "lgr.requests.bulk": "20"}),
+        ({"bulkQueueLength": 2_000_000}, {"lgr.requests": "100", "lgr.requests.bulk": "2000000"}),
+        ({"bulkQueueLength": 0}, {"lgr.requests": "100"}),
+    ],
+)
+def test_the_bulk_lane_may_have_its_own_length_or_no_trigger(keda, lengths):
+    release = Release(POSTGRES, KEDA, {"autoscaling": {"keda": keda}})
+    triggers = [each["metadata"] for each in release["worker/scaledobject"]["spec"]["triggers"]]
+    assert {each["queueName"]: each["value"] for each in triggers} == lengths
 
 
 def test_a_new_zone_restarts_the_pods_and_a_new_table_does_not():

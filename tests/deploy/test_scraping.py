@@ -44,6 +44,7 @@ server_tls = false
 RISING = [
     'lgr_table_reloads_total{result="ok"}',
     'lgr_store_seconds_count{access="write"}',
+    'lgr_request_wait_seconds_count{lane="bulk"}',
     'lgr_errors_total{code="unknown_table"}',
     'lgr_labels_total{table="spare"}',
     'lgr_epp_sessions_ended_total{cause="server_failed"}',
@@ -56,6 +57,7 @@ def expanded(expression):
 
 def send_traffic(client, proxy, server, number):
     client.check(["shop", "café"], table="spare")
+    client.variants("shop", table="spare")
     with suppress(RequestError):
         client.check("shop", table="absent")
     with closing(BareClient(proxy.port)) as epp:
@@ -118,6 +120,8 @@ def test_the_dashboard_shows_what_happened(scraped):
     assert shown("Workers connected") == {None: 2}
     eventually(lambda: shown("Version skew", "table") == {"latin": 0, "spare": 1})
     assert shown("Tables with skew") == {None: 1}
+    assert shown("Throughput by lane", "lane").keys() == {"urgent", "bulk"}
+    assert shown("Backlog", "queue").keys() == {"requests", "bulk", "retry", "dead"}
     assert shown("Broken tables") == {None: 0}
     assert shown("Errors by code", "code")["unknown_table"] > 0
     assert shown("Dispositions by table", "disposition").keys() == {"valid", "invalid"}

@@ -1,5 +1,7 @@
 {{- if eq .Values.autoscaling.type "keda" }}
 {{- $keda := .Values.autoscaling.keda }}
+{{- $queue := .Values.config.broker.queue }}
+{{- $lengths := dict $queue $keda.queueLength (print $queue ".bulk") (dig "bulkQueueLength" $keda.queueLength $keda) }}
 apiVersion: keda.sh/v1alpha1
 kind: ScaledObject
 metadata:
@@ -16,11 +18,15 @@ spec:
         {{- toYaml . | nindent 8 }}
   {{- end }}
   triggers:
+    {{- range $name, $length := $lengths }}
+    {{- if $length }}
     - type: rabbitmq
       metadata:
-        queueName: {{ .Values.config.broker.queue | quote }}
+        queueName: {{ quote $name }}
         mode: QueueLength
-        value: {{ int $keda.queueLength | quote }}
+        value: {{ int $length | quote }}
       authenticationRef:
-        name: {{ $keda.existingAuthentication | default (include "lgr.fullname" .) | quote }}
+        name: {{ $keda.existingAuthentication | default (include "lgr.fullname" $) | quote }}
+    {{- end }}
+    {{- end }}
 {{- end }}
