@@ -1,4 +1,7 @@
-"""Values for each shape of the chart. Together they use every template."""
+"""Values for each shape of the chart. Together they use every template.
+
+tests/kubernetes gives them to the released charts too, which refuse newer keys.
+"""
 
 import yaml
 

@@ -1,6 +1,7 @@
 """A namespace at the `restricted` level, with the release `lgr` in it."""
 
 import json
+import os
 import subprocess
 import uuid
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -49,12 +50,12 @@ class Namespace:
         values = json.dumps(merged(*layers))
         return self.helm("upgrade", "--install", "lgr", chart, *flags, values=values)
 
-    def kubectl(self, *arguments, text=None):
+    def kubectl(self, *arguments, text=None, editor=""):
         options = [f"--kubeconfig={self._home}/kubeconfig", f"--cache-dir={self._home}/cache"]
         done = subprocess.run(
             [program("kubectl"), *options, *arguments],
             input=text,
-            env={},
+            env={"PATH": os.environ["PATH"], "KUBE_EDITOR": editor},
             capture_output=True,
             text=True,
             timeout=120,

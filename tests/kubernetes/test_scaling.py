@@ -146,9 +146,9 @@ def test_rendered_manifests_need_the_step_in_the_manual(namespace, flags, prepar
     if prepared and flags:
         namespace.kubectl("scale", "deploy/lgr", "--replicas=4")
     elif prepared:
-        last = json.loads(namespace.kubectl("apply", "view-last-applied", "deploy/lgr", "-ojson"))
-        del last["spec"]["replicas"]
-        namespace.kubectl("apply", "set-last-applied", "-f", "-", text=json.dumps(last))
+        namespace.kubectl(
+            "apply", "edit-last-applied", "deploy/lgr", editor="sed -i /^..replicas:/d"
+        )
     ready = namespace.workers
     namespace.kubectl("apply", *flags, "-f", "-", text=autoscaled)
     assert namespace.workers == (ready if prepared else 1)
