@@ -37,6 +37,9 @@ class ApiServer:
     def patch(self, path, body):
         return self._call("PATCH", path, body, "application/merge-patch+json")
 
+    def delete(self, path):
+        return self._call("DELETE", path)
+
     def write_kubeconfig(self, path, namespace):
         cluster = {"server": self._url, "certificate-authority": str(self._authority)}
         context = {"cluster": "test", "user": "test", "namespace": namespace}

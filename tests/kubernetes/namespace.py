@@ -44,7 +44,8 @@ class Namespace:
             running = pool.submit(run_helm, *arguments, values=values, home=self._home)
             while wait([running], 0.05).not_done:
                 self._end_hooks()
-            return running.result()
+        self._reconcile_keda()
+        return running.result()
 
     def deploy(self, *layers, chart=CHART, flags=()):
         values = json.dumps(merged(*layers))
@@ -98,6 +99,18 @@ class Namespace:
         for pod in self.all("pods"):
             if pod["status"]["phase"] == "Pending":
                 self._set_status("pods", pod, {"phase": "Succeeded"})
+
+    def _reconcile_keda(self):
+        """KEDA keeps an HPA for each ScaledObject."""
+        scalers = "horizontalpodautoscalers"
+        exists = "keda-hpa-lgr" in [each["metadata"]["name"] for each in self.all(scalers)]
+        wanted = bool(self.all("scaledobjects"))
+        if wanted and not exists:
+            target = {"apiVersion": "apps/v1", "kind": "Deployment", "name": "lgr"}
+            spec = {"scaleTargetRef": target, "maxReplicas": 10}
+            self.create(scalers, {"metadata": {"name": "keda-hpa-lgr"}, "spec": spec})
+        elif exists and not wanted:
+            self._api.delete(self._path(f"{scalers}/keda-hpa-lgr"))
 
     def _outcome(self, job):
         """A Job succeeds if its pod is admitted."""

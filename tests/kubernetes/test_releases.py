@@ -55,7 +55,9 @@ def test_a_failed_migration_rolls_nothing_out(namespace):
 @pytest.mark.parametrize("shape", VALUES)
 def test_a_released_chart_is_upgraded_and_rolled_back(namespace, released, shape):
     values = VALUES[shape]
-    namespace.deploy(values, chart=released)
+    # The first release has no `[store] create`.
+    config = {name: keys for name, keys in values.get("config", {}).items() if name != "store"}
+    namespace.deploy(values | {"config": config}, chart=released)
     before, workers = namespace.resources(), namespace.workers
 
     namespace.deploy(values, {"image": {"repository": "newer"}})

@@ -13,16 +13,6 @@ SCALERS = {"hpa": HPA, "keda": KEDA}
 each_scaler = pytest.mark.parametrize("scaler", SCALERS)
 
 
-def switch_on(namespace, scaler, chart=CHART):
-    namespace.deploy(THREE, SCALERS[scaler], chart=chart)
-    if scaler == "keda":
-        # KEDA's operator would make this.
-        target = {"apiVersion": "apps/v1", "kind": "Deployment", "name": "lgr"}
-        spec = {"scaleTargetRef": target, "maxReplicas": 10}
-        body = {"metadata": {"name": "keda-hpa-lgr"}, "spec": spec}
-        namespace.create("horizontalpodautoscalers", body)
-
-
 def taking_over(major):
     return ["--force-conflicts"] if major == 4 else []
 
@@ -30,7 +20,7 @@ def taking_over(major):
 @each_scaler
 def test_switching_on_keeps_the_workers_and_so_do_later_upgrades(namespace, scaler):
     namespace.deploy(THREE)
-    switch_on(namespace, scaler)
+    namespace.deploy(THREE, SCALERS[scaler])
     assert namespace.workers == 3
     namespace.deploy(THREE, SCALERS[scaler])
     assert namespace.workers == 3
@@ -43,7 +33,7 @@ def test_switching_on_keeps_the_workers_and_so_do_later_upgrades(namespace, scal
 @each_scaler
 def test_switching_on_while_upgrading_from_a_release(namespace, released, scaler):
     namespace.deploy(THREE, chart=released)
-    switch_on(namespace, scaler)
+    namespace.deploy(THREE, SCALERS[scaler])
     assert namespace.workers == 3
     namespace.helm("rollback", "lgr")
     assert namespace.workers == 3
@@ -52,13 +42,13 @@ def test_switching_on_while_upgrading_from_a_release(namespace, released, scaler
 @pytest.mark.parametrize("before", [0, 1])
 def test_switching_on_gives_at_least_the_minimum(namespace, before):
     namespace.deploy(THREE, {"replicaCount": before})
-    switch_on(namespace, "hpa")
+    namespace.deploy(THREE, HPA)
     assert namespace.workers == 2
 
 
 @each_scaler
 def test_a_release_that_was_autoscaled_is_left_to_its_autoscaler(namespace, released, scaler):
-    switch_on(namespace, scaler, chart=released)
+    namespace.deploy(THREE, SCALERS[scaler], chart=released)
     namespace.autoscale(5)
     namespace.deploy(THREE, SCALERS[scaler])
     assert namespace.workers == 5
@@ -73,9 +63,9 @@ def test_a_release_that_was_autoscaled_is_left_to_its_autoscaler(namespace, rele
 def test_changing_the_autoscaler_keeps_the_workers(namespace, was_fixed, first, second):
     if was_fixed:
         namespace.deploy(THREE)
-    switch_on(namespace, first)
+    namespace.deploy(THREE, SCALERS[first])
     namespace.autoscale(7)
-    switch_on(namespace, second)
+    namespace.deploy(THREE, SCALERS[second])
     assert namespace.workers == 7
     assert len(namespace.all("scaledobjects")) == (second == "keda")
 
@@ -83,7 +73,7 @@ def test_changing_the_autoscaler_keeps_the_workers(namespace, was_fixed, first, 
 @each_scaler
 def test_switching_off_gives_the_replica_count_and_on_again_keeps_it(namespace, major, scaler):
     namespace.deploy(THREE)
-    switch_on(namespace, scaler)
+    namespace.deploy(THREE, SCALERS[scaler])
     namespace.autoscale(7)
     if major == 4:
         with pytest.raises(HelmError, match=r"conflict.*\.spec\.replicas"):
@@ -97,7 +87,7 @@ def test_switching_off_gives_the_replica_count_and_on_again_keeps_it(namespace, 
 
 def test_a_rollback_gives_the_number_that_its_revision_states(namespace, major):
     namespace.deploy(THREE, {"replicaCount": 4})
-    switch_on(namespace, "hpa")
+    namespace.deploy(THREE, HPA)
     for revision in "21":
         namespace.autoscale(7)
         namespace.helm("rollback", "lgr", revision, *taking_over(major))
@@ -105,7 +95,7 @@ def test_a_rollback_gives_the_number_that_its_revision_states(namespace, major):
 
 
 def test_a_rollback_from_a_fixed_number_to_none_drops_to_one(namespace, major):
-    switch_on(namespace, "hpa")
+    namespace.deploy(THREE, HPA)
     namespace.deploy(THREE, flags=taking_over(major))
     namespace.helm("rollback", "lgr")
     assert namespace.workers == 1
@@ -114,7 +104,7 @@ def test_a_rollback_from_a_fixed_number_to_none_drops_to_one(namespace, major):
 @pytest.mark.parametrize("major", [4])
 def test_an_upgrade_does_not_contend_with_the_autoscaler(namespace):
     namespace.deploy(THREE)
-    switch_on(namespace, "hpa")
+    namespace.deploy(THREE, HPA)
     namespace.autoscale(7)
     namespace.deploy(THREE, HPA)
     namespace.autoscale(9)
@@ -125,7 +115,7 @@ def test_an_upgrade_does_not_contend_with_the_autoscaler(namespace):
 
 def test_the_other_helm_takes_over(namespace, major):
     namespace.deploy(THREE)
-    switch_on(namespace, "hpa")
+    namespace.deploy(THREE, HPA)
     namespace.autoscale(7)
     namespace.helm_program = helm_of({3: 4, 4: 3}[major])
     for _ in range(2):
