@@ -25,32 +25,41 @@ async def lanes(rig: Rig, _scale: float) -> None:
                 for size in (1, 20, 200):
                     labels = list(islice(words(TABLE, 1000), size))
                     await client.variants(labels, table=TABLE)
-                    _, one_lane = await _median(client, labels, "urgent")
-                    seconds, share = await _median(client, labels, None)
-                    met = verdict(share < _TARGET)
-                    rows.append([size, f"{seconds:.2f}", f"{one_lane:.0%}", f"{share:.1%} {met}"])
+                    _, one_lane, _ = await _median(client, labels, "urgent")
+                    seconds, *shares = await _median(client, labels, None)
+                    cells = (f"{share:.1%} {verdict(share < _TARGET)}" for share in shares)
+                    rows.append([size, f"{seconds:.2f}", f"{one_lane:.0%}", *cells])
     print_table(
         f"A check that the same client sends after {_BACKLOG} `variants` (median of {_ROUNDS})",
-        ["labels in each", "backlog s", "its wait in one lane", "in two (target 5%)"],
+        [
+            "labels in each",
+            "backlog s",
+            "its wait in one lane",
+            "in two (target 5%)",
+            "with a quarter done",
+        ],
         rows,
     )
 
 
-async def _median(client: AsyncClient, labels: list[str], lane: Lane | None) -> tuple[float, float]:
+async def _median(client: AsyncClient, labels: list[str], lane: Lane | None) -> list[float]:
     rounds = [await _round(client, labels, lane) for _ in range(_ROUNDS)]
-    seconds, shares = zip(*rounds, strict=True)
-    return statistics.median(seconds), statistics.median(shares)
+    return [statistics.median(values) for values in zip(*rounds, strict=True)]
 
 
-async def _round(client: AsyncClient, labels: list[str], lane: Lane | None) -> tuple[float, float]:
-    """The seconds that the backlog took, and the share of them that the check did."""
+async def _round(client: AsyncClient, labels: list[str], lane: Lane | None) -> list[float]:
+    """The seconds that the backlog took, and the shares of them that two checks did."""
     began = perf_counter()
-    calls = (client.variants(labels, table=TABLE, lane=lane) for _ in range(_BACKLOG))
-    backlog = asyncio.gather(*calls)
-    await asyncio.sleep(0)  # Each of them is published.
-    asked = perf_counter()
-    await client.check(labels[0], table=TABLE)
-    waited = perf_counter() - asked
-    await backlog
+    calls = [
+        asyncio.create_task(client.variants(labels, table=TABLE, lane=lane))
+        for _ in range(_BACKLOG)
+    ]
+    waits = []
+    for moment in (asyncio.sleep(0), calls[_BACKLOG // 4]):
+        await moment
+        asked = perf_counter()
+        await client.check(labels[0], table=TABLE)
+        waits.append(perf_counter() - asked)
+    await asyncio.gather(*calls)
     seconds = perf_counter() - began
-    return seconds, waited / seconds
+    return [seconds, *(wait / seconds for wait in waits)]

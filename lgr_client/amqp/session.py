@@ -1,6 +1,8 @@
 """A client's connection, with its replies coming straight to the channel (direct reply-to)."""
 
 import asyncio
+import math
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import count
@@ -18,6 +20,7 @@ from lgr_client.settings.broker import Lane
 
 _BLOCKED = "the broker blocks publishers"
 _ROUTE_SECONDS = 1.0
+_MOST_UNCONFIRMED_BULK = 16  # A burst would fill the log that all quorum queues write to.
 _RESEND_SECONDS = 1.0
 _MOST_RESENT = 256  # Copies of more would make a backlog of their own.
 
@@ -36,6 +39,9 @@ class Session:
         self._loop = asyncio.get_running_loop()
         self._waiting: dict[object, _Answer] = {}
         self._numbers = count()
+        self._room = math.inf
+        """How many more requests may be unconfirmed."""
+        self._unsent = deque[tuple[str, bytes, float]]()
         self.resend_until = 0.0
         """Till then a request may go to a worker that has yet to leave a silent node."""
         self._has_asked = False
@@ -51,6 +57,7 @@ class Session:
         consume = channel.raw.basic_consume
         await channel.call(consume, DIRECT_REPLY_TO, self._on_reply, auto_ack=True)
         if lane == "bulk":
+            self._room = _MOST_UNCONFIRMED_BULK
             route = BulkRoute(self.connection, self._queue)
             await route.look()
             self._queue = route.queue
@@ -92,6 +99,10 @@ class Session:
 
     def _send(self, number: str, body: bytes, deadline: float) -> None:
         assert self._publisher
+        if self._room <= 0:
+            self._unsent.append((number, body, deadline))
+            return
+        self._room -= 1
         milliseconds = max(1, round((deadline - self._loop.time()) * 1000))
         # Once the caller has given up, no worker should start on the request.
         properties = BasicProperties(
@@ -138,6 +149,11 @@ class Session:
                 resolve(message.subject, BrokerError(cause))
             elif message.outcome == "refused":
                 resolve(message.subject, BrokerError("the queue is full or unavailable"))
+        self._room += len(messages)
+        while self._unsent and self._room > 0:
+            number, body, deadline = self._unsent.popleft()
+            if number in self._waiting:
+                self._send(number, body, deadline)
 
     def _interrupt(self, cause: BrokerError) -> None:
         for answer in self._waiting.values():
