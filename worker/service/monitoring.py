@@ -6,11 +6,12 @@ import socketserver
 import sys
 import threading
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler
 from typing import Any, Self, TypeAlias
 
-from prometheus_client import CollectorRegistry
+from prometheus_client import CollectorRegistry, GCCollector, PlatformCollector, ProcessCollector
 from prometheus_client.exposition import choose_encoder
 
 from worker.settings import Address, SettingsError
@@ -34,7 +35,7 @@ class MonitoringServer:
         liveness: Checks | None = None,
     ) -> None:
         self._address = address
-        self._registry = registry
+        self._registry = _with_process_metrics(registry)
         self._probes = {"/readyz": checks or {}, "/healthz": liveness or {}}
 
     def __enter__(self) -> Self:
@@ -75,6 +76,16 @@ class MonitoringServer:
                 f"failing: {', '.join(failing)}\n".encode(),
             )
         return HTTPStatus.OK, _TEXT, b"ok\n"
+
+
+def _with_process_metrics(registry: CollectorRegistry) -> CollectorRegistry:
+    """The given registry is its owner's, and stays as it is."""
+    served = CollectorRegistry(auto_describe=True)
+    served.register(registry)
+    for collector in (ProcessCollector, PlatformCollector, GCCollector):
+        with suppress(ValueError):  # It has these already.
+            collector(registry=served)
+    return served
 
 
 def _passes(name: str, check: Callable[[], bool]) -> bool:

@@ -2,7 +2,7 @@ from contextlib import closing
 from http.client import HTTPConnection
 
 import pytest
-from prometheus_client import CollectorRegistry, Counter
+from prometheus_client import CollectorRegistry, Counter, ProcessCollector
 
 from worker.service.monitoring import MonitoringServer
 from worker.settings import Address, SettingsError
@@ -28,6 +28,19 @@ def test_metrics_and_probes():
         state["tables"] = True
         assert get(server, "/readyz") == (200, "ok\n")
         assert get(server, "/other")[0] == 404
+
+
+@pytest.mark.parametrize("has_them", [False, True])
+def test_the_metrics_of_the_process_are_served_once(has_them):
+    registry = CollectorRegistry()
+    if has_them:
+        ProcessCollector(registry=registry)
+    before = [family.name for family in registry.collect()]
+    with MonitoringServer(ANY_PORT, registry) as server:
+        text = get(server, "/metrics")[1]
+    for name in ("process_cpu_seconds_total", "process_open_fds", "python_info"):
+        assert text.count(f"\n{name}") == 1
+    assert [family.name for family in registry.collect()] == before
 
 
 def test_a_check_that_raises_has_failed():
