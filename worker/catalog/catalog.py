@@ -121,6 +121,7 @@ class Catalog:
             succeeded.set(0)
             return
         succeeded.set(1)
+        _log_changes(self._zones, settings.zones)
         self._zones = settings.zones
         for name in Settings.__struct_fields__:
             if name != "zones" and getattr(settings, name) != getattr(self._settings, name):
@@ -202,6 +203,21 @@ class Catalog:
             ["zone"],
             lambda: _flags(self.snapshot.broken_zones, self.snapshot.zones),
         )
+
+
+def _log_changes(before: Mapping[str, ZoneSettings], after: Mapping[str, ZoneSettings]) -> None:
+    old, new = ({zone_key(name): zone for name, zone in each.items()} for each in (before, after))
+    for name in sorted(old.keys() | new.keys()):
+        if name not in old:
+            log.info("zone %r was added", name)
+        elif name not in new:
+            log.warning("zone %r was dropped", name)
+        elif changes := [
+            f"{key} from {was!r} to {now!r}"
+            for key in ZoneSettings.__struct_fields__
+            if (was := getattr(old[name], key)) != (now := getattr(new[name], key))
+        ]:
+            log.info("zone %r was changed: %s", name, "; ".join(changes))
 
 
 def _table_ids(zone: ZoneSettings) -> tuple[str, ...]:

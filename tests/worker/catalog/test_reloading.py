@@ -241,6 +241,22 @@ def test_reload_reads_the_zones_and_keeps_them_if_it_cannot(
     assert registry.get_sample_value("lgr_reload_ok", {"source": "configuration"}) == 0
 
 
+def test_reload_logs_the_zones_that_it_adds_drops_and_changes(open_catalog, tmp_path, caplog):
+    def zones(*names):
+        return "".join(f'[zones.{name}]\ntables = ["t"]\n' for name in names)
+
+    catalog = open_catalog({"t.xml": AB}, zones("same", "old", "z"))
+    write_config(tmp_path, zones("SAME", "new", "z") + "idn_only = true")
+    with caplog.at_level("INFO"):
+        catalog.reload()
+        catalog.reload()
+    assert [message for message in caplog.messages if message.startswith("zone")] == [
+        "zone 'new' was added",
+        "zone 'old' was dropped",
+        "zone 'z' was changed: idn_only from False to True",
+    ]
+
+
 def test_the_service_reloads_by_itself(tmp_path):
     with serving(tmp_path, {"t.xml": AB}, "reload_seconds = 0.02", settle_seconds=0.05) as service:
         write_tables(tmp_path, {"t.xml": AC})
