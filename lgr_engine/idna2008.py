@@ -15,11 +15,19 @@ from idna.idnadata import codepoint_classes
 from msgspec import Struct, structs
 
 from lgr_engine import punycode
+from lgr_engine.limits import UNLIMITED, Budget
 from lgr_engine.results import Reason, notation
 
 MAX_OCTETS = 63
 ACE_PREFIX = "xn--"
 _LOWER_ASCII = str.maketrans(string.ascii_uppercase, string.ascii_lowercase)
+
+# For each code point.
+_ENCODING_STEPS = 1
+_DECODING_STEPS = 2
+_PACKAGE_STEPS = 3
+_NEEDS_WHOLE_LABEL = re.compile("[\u0660-\u0669\u06f0-\u06f9\u200c\u30fb]")
+"""RFC 5892 A.1, and A.7 to A.9."""
 
 
 class Label(Struct, frozen=True, gc=False):
@@ -29,31 +37,32 @@ class Label(Struct, frozen=True, gc=False):
     a_label: str
 
 
-def parse_label(text: str) -> Label | Reason:
+def parse_label(text: str, budget: Budget = UNLIMITED) -> Label | Reason:
     """Take a U-label or an A-label, in any ASCII case, or say why it is neither."""
     if len(text) > MAX_OCTETS:
         return _TOO_LONG
     if text.isascii():
         text = text.lower()
         if text.startswith(ACE_PREFIX):
-            return _parse_a_label(text)
+            return _parse_a_label(text, budget)
     elif not unicodedata.is_normalized("NFC", text):
         # Before folding, which would turn the decomposed I + U+0307 into a valid label.
-        return _with_suggestion(_not_nfc(text), text)
+        return _with_suggestion(_not_nfc(text), text, budget)
     elif _is_common(text.translate(_KINDS)):
+        budget.spend(_ENCODING_STEPS * len(text))
         a_label = ACE_PREFIX + punycode.encode(text)
         return Label(text, a_label) if len(a_label) <= MAX_OCTETS else _TOO_LONG
     else:
         text = text.translate(_LOWER_ASCII)
-    a_label_or_reason = _encode(text)
+    a_label_or_reason = _encode(text, budget)
     if isinstance(a_label_or_reason, Reason):
-        return _with_suggestion(a_label_or_reason, text)
+        return _with_suggestion(a_label_or_reason, text, budget)
     return Label(text, a_label_or_reason)
 
 
 def to_a_label(u_label: str) -> str | None:
     """The A-label of exactly these code points, or None if IDNA2008 forbids them."""
-    a_label = _encode(u_label)
+    a_label = _encode(u_label, UNLIMITED)
     return a_label if isinstance(a_label, str) else None
 
 
@@ -82,32 +91,39 @@ def _is_right_to_left(label: str) -> bool:
     )
 
 
-def _parse_a_label(text: str) -> Label | Reason:
+def _parse_a_label(text: str, budget: Budget) -> Label | Reason:
+    budget.spend(_DECODING_STEPS * len(text))
     try:
         u_label = text.removeprefix(ACE_PREFIX).encode().decode("punycode")
     except (UnicodeError, OverflowError):
         return Reason("invalid_a_label", "what follows xn-- is not Punycode")
     if u_label.isascii():
         return Reason("invalid_a_label", "the A-label encodes nothing outside ASCII")
-    a_label = _encode(u_label)
+    a_label = _encode(u_label, budget)
     if isinstance(a_label, Reason):
-        return _with_suggestion(a_label, u_label)
+        return _with_suggestion(a_label, u_label, budget)
     if a_label != text:  # 4.2.1
         return Reason("invalid_a_label", "the A-label does not re-encode to itself")
     return Label(u_label, text)
 
 
-def _encode(u_label: str) -> str | Reason:
+def _encode(u_label: str, budget: Budget) -> str | Reason:
     if len(u_label) > MAX_OCTETS:
         return _TOO_LONG
     if not unicodedata.is_normalized("NFC", u_label):
         return _not_nfc(u_label)
     if not _is_common(u_label.translate(_KINDS)):
+        # The package reads the whole label again for each code point that needs a context.
+        rereadings = len(_NEEDS_WHOLE_LABEL.findall(u_label))
+        budget.spend((_PACKAGE_STEPS + rereadings // 3) * len(u_label))
         try:
             idna.check_label(u_label)
         except idna.IDNAError as error:
             return _explain(error, u_label)
-    a_label = u_label if u_label.isascii() else ACE_PREFIX + punycode.encode(u_label)
+    if u_label.isascii():
+        return u_label
+    budget.spend(_ENCODING_STEPS * len(u_label))
+    a_label = ACE_PREFIX + punycode.encode(u_label)
     return a_label if len(a_label) <= MAX_OCTETS else _TOO_LONG
 
 
@@ -188,10 +204,13 @@ def _at(label: str, position: int, code: str, predicate: str) -> Reason:
     return Reason(code, f"{code_point} at position {position} {predicate}", position, code_point)
 
 
-def _with_suggestion(reason: Reason, text: str) -> Reason:
+def _with_suggestion(reason: Reason, text: str, budget: Budget) -> Reason:
+    budget.spend(_PACKAGE_STEPS * len(text))
+    tried = {text}
     for candidate in _respellings(text):
-        if candidate != text and to_a_label(candidate) is not None:
+        if candidate not in tried and isinstance(_encode(candidate, budget), str):
             return structs.replace(reason, suggestion=candidate)
+        tried.add(candidate)
     return reason
 
 

@@ -1,7 +1,10 @@
 """A compiled table, and the questions it answers."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Protocol
 
+from lgr_engine.collision_key import mappings
 from lgr_engine.compiled.alignment import collide, derive
 from lgr_engine.compiled.checker import Checker
 from lgr_engine.compiled.listing import listing
@@ -15,12 +18,17 @@ from lgr_engine.results import CheckResult, Derivation, Variant
 
 # Past this, two labels that a table may link count as colliding.
 _COLLISION_STEPS = 1_000_000
+_ALIGNMENT_STEPS_PER_CODE_POINT = 6
+
+
+class _Check(Protocol):
+    def __call__(self, label: str, budget: Budget = ...) -> CheckResult: ...
 
 
 class Table:
     """Labels are taken as the code points given: RFC 7940 alone, no IDNA. Safe across threads."""
 
-    check: Callable[[str], CheckResult]
+    check: _Check
     """The disposition and index label of a label, with the reasons."""
 
     def __init__(self, ruleset: Ruleset, version: str = "", limits: Limits = Limits()) -> None:
@@ -43,9 +51,9 @@ class Table:
         """False if the table lacks one of its code points. Far cheaper than `check`'s reasons."""
         return self._program.letters.cover(label)
 
-    def check_if_eligible(self, label: str) -> CheckResult | None:
+    def check_if_eligible(self, label: str, *, budget: Budget | None = None) -> CheckResult | None:
         """As `check`, but None where that would list the code points that do not fit (8.1)."""
-        return self._checker.check_if_eligible(label)
+        return self._checker.check_if_eligible(label, budget or UNLIMITED)
 
     def variants(
         self,
@@ -89,21 +97,32 @@ class Table:
         """The steps behind `check`, for showing to a person."""
         return explain(Scan(self._program, label))
 
-    def collides(self, first: str, second: str) -> bool:
+    def collides(self, first: str, second: str, *, budget: Budget | None = None) -> bool:
         """Whether the labels have one index label, one is listed as a variant of the other, or
         mappings not typed `invalid` lead from one to the other.
 
         Neither need be valid, so a name made under another table can be tested too.
         """
+        budget, length = budget or UNLIMITED, len(first) + len(second)
+        budget.spend(1 + length // 8)
+        if first.translate(self._mapped) != second.translate(self._mapped):
+            return False
         index = self._checker.quick_index_label(first)
         if index is not None and index == self._checker.quick_index_label(second):
             return True
+        budget.spend(_ALIGNMENT_STEPS_PER_CODE_POINT * length)
         if collide(Scan(self._program, first), Scan(self._program, second)):
             return True
         # The actions decide what is listed, and they may let the type `invalid` pass.
         return "invalid" in self._types and (
             self._lists(first, second) or self._lists(second, first)
         )
+
+    @cached_property
+    def _mapped(self) -> dict[int, None]:
+        """Erases the code points of all mappings. Labels that collide agree in the rest."""
+        texts = {text for pair in mappings(self.ruleset) for text in pair}
+        return dict.fromkeys(map(ord, "".join(texts)))
 
     def _lists(self, label: str, other: str) -> bool:
         try:

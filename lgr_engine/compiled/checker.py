@@ -11,6 +11,7 @@ from lgr_engine.compiled.program import Program
 from lgr_engine.compiled.repertoire import Element
 from lgr_engine.compiled.scan import Scan
 from lgr_engine.compiled.states import LazyStates
+from lgr_engine.limits import UNLIMITED, Budget
 from lgr_engine.model import OUTSIDE
 from lgr_engine.results import CheckResult, Reason, notation
 
@@ -18,6 +19,11 @@ Verdict: TypeAlias = tuple[str, tuple[Reason, ...], int]
 """A disposition, its reasons, and the rules that match."""
 
 _EMPTY = CheckResult("invalid", None, (Reason("empty_label", "the label is empty"),))
+
+# What a label costs beyond the quick way. New states are not counted: they depend on the cache.
+_SCAN_STEPS = 5
+_STEPS_PER_MISFIT = 3
+_STEPS_PER_EDGE = 3
 
 
 class _Progress(NamedTuple):
@@ -42,18 +48,18 @@ class Checker:
             initial, self._step, self._judge, program.limits.max_cached_states
         )
 
-    def check(self, label: str) -> CheckResult:
+    def check(self, label: str, budget: Budget = UNLIMITED) -> CheckResult:
         verdict = self._quick_verdict(label)
         if verdict is None or not label:
-            return self._check_in_full(label)
+            return self._check_in_full(label, budget)
         return CheckResult(verdict[0], label.translate(self._lowest), verdict[1])
 
-    def check_if_eligible(self, label: str) -> CheckResult | None:
+    def check_if_eligible(self, label: str, budget: Budget) -> CheckResult | None:
         verdict = self._quick_verdict(label)
         if verdict and label:
             return CheckResult(verdict[0], label.translate(self._lowest), verdict[1])
-        scan = Scan(self._program, label)
-        return None if scan.matched is None else _check_eligible(scan, scan.matched)
+        scan = self._scan(label, budget)
+        return None if scan.matched is None else _check_eligible(scan, scan.matched, budget)
 
     def quick_index_label(self, label: str) -> str | None:
         """None where it would take the lattice."""
@@ -114,18 +120,24 @@ class Checker:
             return None
         return action.disposition, _reasons(action), matched
 
-    def _check_in_full(self, label: str) -> CheckResult:
+    def _scan(self, label: str, budget: Budget) -> Scan:
+        budget.spend(_SCAN_STEPS + len(label))
+        return Scan(self._program, label)
+
+    def _check_in_full(self, label: str, budget: Budget) -> CheckResult:
         if not label:
             return _EMPTY
-        scan = Scan(self._program, label)
+        scan = self._scan(label, budget)
         if scan.matched is None:
             misfits = [_misfit(label, at, e) for at, e, fits in scan.longest_matches() if not fits]
+            budget.spend(_STEPS_PER_MISFIT * len(misfits))
             return CheckResult("invalid", None, tuple(misfits))
-        return _check_eligible(scan, scan.matched)
+        return _check_eligible(scan, scan.matched, budget)
 
 
-def _check_eligible(scan: Scan, matched: int) -> CheckResult:
+def _check_eligible(scan: Scan, matched: int, budget: Budget) -> CheckResult:
     lattice = Lattice(scan)
+    budget.spend(_STEPS_PER_EDGE * sum(map(len, lattice.edges.values())))
     action = lattice.own_action(matched)
     if action.disposition == "invalid":
         return CheckResult("invalid", None, (_located(action, lattice),))

@@ -16,11 +16,15 @@ class Coverage(dict[str, int]):
     def __init__(self, tables: Sequence[TableVersion]) -> None:
         self.tables = tables
         self._all = (1 << len(tables)) - 1
+        self._listed = [(1 << n, each.listed) for n, each in enumerate(tables)]
+        self._ranged = [(1 << n, t.table) for n, t in enumerate(tables) if t.table.ruleset.ranges]
 
     def __missing__(self, char: str) -> int:
         if len(self) >= _MOST_CODE_POINTS:
             self.clear()
-        bits = sum(1 << n for n, each in enumerate(self.tables) if each.table.covers(char))
+        # No budget counts this, so it must be cheap: one request can bring 40,000 code points.
+        bits = sum([bit for bit, listed in self._listed if char in listed])
+        bits |= sum([bit for bit, table in self._ranged if table.covers(char)])
         self[char] = bits
         return bits
 

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Mapping
 
 from msgspec import Struct
 
-from lgr_engine import CheckResult, Reason
+from lgr_engine import Budget, CheckResult, Reason
 from lgr_engine.idna2008 import Label, parse_label
-from lgr_engine.results import REGISTRABLE, restrictiveness
+from lgr_engine.limits import UNLIMITED
+from lgr_engine.results import REGISTRABLE, most_restrictive
 from worker.catalog.coverage import Coverage
 from worker.catalog.versions import TableVersion
 
@@ -32,20 +33,23 @@ class Judgement(Struct, frozen=True, gc=False):
         return self.disposition in REGISTRABLE
 
 
-def judge(labels: Iterable[str], tables: tuple[TableVersion, ...]) -> list[Judgement]:
-    """Judge labels that all of one or more tables must accept."""
+def judge(
+    labels: Iterable[str], tables: tuple[TableVersion, ...], budget: Budget = UNLIMITED
+) -> list[Judgement]:
+    """Judge labels that all of one or more tables must accept. Raises `BudgetExceededError`."""
     if len(tables) > 1:
-        return [_under_each(text, tables) for text in labels]
+        return [_under_each(text, tables, budget) for text in labels]
     # The common request, with no call that it can do without.
     table = tables[0]
     check = table.table.check
     judgements = []
     for text in labels:
-        label = parse_label(text)
+        label = parse_label(text, budget)
         if isinstance(label, Reason):
             judgements.append(refused(text, label, table))
         else:
-            judgements.append(_judgement(text, label, check(label.u_label), table, tables))
+            result = check(label.u_label, budget)
+            judgements.append(_judgement(text, label, result, table, tables))
     return judgements
 
 
@@ -53,36 +57,69 @@ def refused(text: str, reason: Reason, asked: TableVersion | None) -> Judgement:
     return Judgement(text, None, None, "invalid", None, (reason,), asked)
 
 
-def under_all(text: str, label: Label, tables: tuple[TableVersion, ...]) -> Judgement:
+def under_all(
+    text: str, label: Label, tables: tuple[TableVersion, ...], budget: Budget
+) -> Judgement:
     """The most restrictive answer; of equal ones, the first."""
-    answers = [(table.table.check(label.u_label), table) for table in tables]
-    result, table = min(answers, key=lambda answer: restrictiveness(answer[0].disposition))
-    return _judgement(text, label, result, table, tables)
+    name, answers = label.u_label, {}
+    for table in tables:
+        result = answers[table] = table.table.check(name, budget)
+        if result.disposition == "invalid":
+            break
+    budget.spend(_asking_steps(name, len(answers)))
+    return _strictest(text, label, answers, tables)
 
 
-def under_first(text: str, label: Label, coverage: Coverage) -> Judgement:
+def under_first(
+    text: str, label: Label, coverage: Coverage, budget: Budget = UNLIMITED
+) -> Judgement:
     """The answer of the first table that accepts, or else of the first that came closest."""
     name, tried = label.u_label, {}
     for place in coverage.covering(name):
         table = coverage.tables[place]
-        result = tried[place] = table.table.check_if_eligible(name)
+        result = tried[place] = table.table.check_if_eligible(name, budget=budget)
         if result and result.disposition in REGISTRABLE:
             return _judgement(text, label, result, table, (table,))
-    return _under_closest(text, label, coverage, tried)
+        budget.spend(_asking_steps(name, 1))
+    return _under_closest(text, label, coverage, tried, budget)
 
 
-def under_accepting(text: str, label: Label, coverage: Coverage) -> Judgement:
+def under_accepting(
+    text: str, label: Label, coverage: Coverage, budget: Budget = UNLIMITED
+) -> Judgement:
     """Under all the tables that accept, if any does."""
     name, tables = label.u_label, coverage.tables
-    tried = {at: tables[at].table.check_if_eligible(name) for at in coverage.covering(name)}
-    accepting = tuple(tables[at] for at, r in tried.items() if r and r.disposition in REGISTRABLE)
+    places = coverage.covering(name)
+    budget.spend(_asking_steps(name, len(places)))
+    tried = {at: tables[at].table.check_if_eligible(name, budget=budget) for at in places}
+    accepting = {tables[at]: r for at, r in tried.items() if r and r.disposition in REGISTRABLE}
     if accepting:
-        return under_all(text, label, accepting)
-    return _under_closest(text, label, coverage, tried)
+        return _strictest(text, label, accepting, tuple(accepting))
+    return _under_closest(text, label, coverage, tried, budget)
+
+
+def _asking_steps(label: str, tables: int) -> int:
+    """A table counts only the labels that it cannot answer the quick way."""
+    return tables * (2 + len(label) // 10)
+
+
+def _strictest(
+    text: str,
+    label: Label,
+    answers: Mapping[TableVersion, CheckResult],
+    tables: tuple[TableVersion, ...],
+) -> Judgement:
+    disposition = most_restrictive({result.disposition for result in answers.values()})
+    table = next(table for table, result in answers.items() if result.disposition == disposition)
+    return _judgement(text, label, answers[table], table, tables)
 
 
 def _under_closest(
-    text: str, label: Label, coverage: Coverage, tried: Mapping[int, CheckResult | None]
+    text: str,
+    label: Label,
+    coverage: Coverage,
+    tried: Mapping[int, CheckResult | None],
+    budget: Budget,
 ) -> Judgement:
     """`tried` has every table that covers the label, by its place.
 
@@ -90,7 +127,7 @@ def _under_closest(
     """
 
     def refusal(place: int) -> tuple[tuple[bool, float, bool], int, CheckResult]:
-        result = tried.get(place) or coverage.tables[place].table.check(label.u_label)
+        result = tried.get(place) or coverage.tables[place].table.check(label.u_label, budget)
         return _closeness(result), -place, result
 
     best = max(map(refusal, tried), default=None)
@@ -103,11 +140,11 @@ def _under_closest(
     return _judgement(text, label, best[2], table, (table,))
 
 
-def _under_each(text: str, tables: tuple[TableVersion, ...]) -> Judgement:
-    label = parse_label(text)
+def _under_each(text: str, tables: tuple[TableVersion, ...], budget: Budget) -> Judgement:
+    label = parse_label(text, budget)
     if isinstance(label, Reason):
         return refused(text, label, tables[0])
-    return under_all(text, label, tables)
+    return under_all(text, label, tables, budget)
 
 
 def _closeness(result: CheckResult) -> tuple[bool, float, bool]:

@@ -1,6 +1,7 @@
 """One version of one table: as bytes, and compiled."""
 
 from datetime import UTC, date, datetime
+from functools import cached_property
 
 from msgspec import Struct
 
@@ -20,13 +21,18 @@ class TableSource(Struct, frozen=True):
     """None until it has been compiled once."""
 
 
-class TableVersion(Struct, frozen=True, eq=False):
+class TableVersion(Struct, frozen=True, eq=False, dict=True):
     """A compiled table, which stays compiled for as long as this is held."""
 
     id: str
     version: str
     source: bytes
     table: Table
+
+    @cached_property
+    def listed(self) -> dict[str, None]:
+        """Its code points but for those of ranges. The collector would have to walk a set."""
+        return dict.fromkeys("".join([char.text for char in self.table.ruleset.chars]))
 
     def __repr__(self) -> str:
         return f"TableVersion({self.id!r}, {self.version!r})"

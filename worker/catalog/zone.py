@@ -9,8 +9,9 @@ from msgspec import Struct, structs
 
 from lgr_client.errors import RequestError
 from lgr_client.messages.envelope import quoted
-from lgr_engine import Reason, Table
+from lgr_engine import Budget, Reason, Table
 from lgr_engine.idna2008 import parse_label
+from lgr_engine.limits import UNLIMITED
 from worker.catalog.coverage import Coverage
 from worker.catalog.judging import Judgement, refused, under_accepting, under_all, under_first
 from worker.catalog.versions import TableVersion, validity, validity_warning
@@ -64,6 +65,7 @@ class Zone(Struct, frozen=True, eq=False, dict=True):
         today: date | None = None,
         *,
         exists: bool = False,
+        budget: Budget = UNLIMITED,
     ) -> list[Judgement]:
         """All the named tables must accept; with none named, `table_choice` decides.
 
@@ -73,7 +75,7 @@ class Zone(Struct, frozen=True, eq=False, dict=True):
         choice = None if table_ids else self.settings.table_choice
         if exists and choice == "required":
             choice = "first"
-        return [self._judge(text, tables, choice) for text in labels]
+        return [self._judge(text, tables, choice, budget) for text in labels]
 
     def refusal(self, u_label: str) -> Reason | None:
         """Why the zone takes a valid label under no table, if it does not."""
@@ -103,10 +105,14 @@ class Zone(Struct, frozen=True, eq=False, dict=True):
         )
 
     def _judge(
-        self, text: str, tables: tuple[TableVersion, ...], choice: TableChoice | None
+        self,
+        text: str,
+        tables: tuple[TableVersion, ...],
+        choice: TableChoice | None,
+        budget: Budget,
     ) -> Judgement:
         """With no `choice`, the tables were named."""
-        label = parse_label(text)
+        label = parse_label(text, budget)
         if isinstance(label, Reason):
             return refused(text, label, None if choice else tables[0])
         name = label.u_label
@@ -116,12 +122,12 @@ class Zone(Struct, frozen=True, eq=False, dict=True):
         if reason:
             return Judgement(text, name, label.a_label, "invalid", None, (reason,))
         if choice is None:
-            return under_all(text, label, tables)
+            return under_all(text, label, tables, budget)
         if name.isascii() and not self._tables_govern_ascii:
             return Judgement(text, name, name, "valid", name, ())
         if (coverage := self._coverages.get(tables)) is None:
             coverage = self._coverages[tables] = Coverage(tables)
-        return (under_accepting if choice == "all" else under_first)(text, label, coverage)
+        return (under_accepting if choice == "all" else under_first)(text, label, coverage, budget)
 
     @cached_property
     def _coverages(self) -> dict[tuple[TableVersion, ...], Coverage]:

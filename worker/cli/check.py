@@ -8,6 +8,7 @@ from typing import Annotated, TypeAlias
 import typer
 from msgspec import structs
 
+from lgr_client.errors import RequestError
 from lgr_client.messages.envelope import Reply
 from lgr_client.messages.labels import CheckRequest, LabelsReply
 from worker.cli.check_report import Report
@@ -71,8 +72,7 @@ def check(
     with asker as ask, Report(file, as_json=json) as report:
         for batch in _batches(names, settings.limits):
             bare = [bare_label(name, options) for name in batch]
-            reply = ask(structs.replace(request, labels=bare))
-            assert isinstance(reply, LabelsReply)
+            reply = _in_parts(ask, request, bare)
             results = list(starmap(as_asked, zip(reply.results, batch, bare, strict=True)))
             report.add(structs.replace(reply, results=results))
     if not report.total:
@@ -107,6 +107,20 @@ def _batches(labels: Iterable[str], limits: LimitsSettings) -> Iterator[list[str
             batch, characters = [], 0
     if batch:
         yield batch
+
+
+def _in_parts(ask: Asker, request: CheckRequest, labels: list[str]) -> LabelsReply:
+    """Only the service can tell what a batch costs, so one that is too large is halved."""
+    try:
+        reply = ask(structs.replace(request, labels=labels))
+    except RequestError as error:
+        if error.code != "too_large" or len(labels) == 1:
+            raise
+        half = len(labels) // 2
+        first, second = (_in_parts(ask, request, part) for part in (labels[:half], labels[half:]))
+        return structs.replace(first, results=[*first.results, *second.results])
+    assert isinstance(reply, LabelsReply)
+    return reply
 
 
 @contextmanager

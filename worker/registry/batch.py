@@ -38,6 +38,7 @@ class Batch:
         """False for a sample, whose facts may lack any name but the label's own."""
         self.changes: list[Change] = []
         self.zone_id = view.state.id
+        self.tables = tables
         self._zone = view.zone
         self._maps = [state.live.keys for state in view.states.values()]
         self._digest = self._maps[0].digest

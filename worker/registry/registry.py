@@ -15,6 +15,8 @@ from lgr_client.errors import RequestError
 from lgr_client.messages.envelope import Error
 from lgr_client.messages.observations import ObserveReply, ObserveRequest
 from lgr_client.messages.packages import InfoRequest, Package, PackageReply, PackageRequest
+from lgr_engine import Budget, BudgetExceededError
+from lgr_engine.limits import UNLIMITED
 from worker.catalog import Judgement, TableVersion, Zone
 from worker.registry.batch import Batch
 from worker.registry.maintenance import Maintenance
@@ -32,8 +34,8 @@ from worker.settings import Settings
 
 T = TypeVar("T")
 
-Question: TypeAlias = tuple[Sequence[Judgement], str | None, str | None]
-"""A request's labels, its registrar and its registrant."""
+Question: TypeAlias = tuple[Sequence[Judgement], str | None, str | None, Budget]
+"""A request's labels, its registrar, its registrant, and what it may still spend."""
 _Wanted: TypeAlias = Mapping[str, Sequence[TableVersion]]
 """The labels that the rules allow, each with the tables that it would be registered under."""
 
@@ -67,13 +69,14 @@ class Registry:
         judgements: Sequence[Judgement],
         registrar: str | None = None,
         registrant: str | None = None,
+        budget: Budget = UNLIMITED,
     ) -> list[Availability]:
-        """Whether `register` would grant each label. One query serves them all."""
+        """Whether `register` would grant each label, by one query. Raises `BudgetExceededError`."""
         check_identities(self._longest_identity, registrar=registrar, registrant=registrant)
         wanted = _wanted(judgements)
         answers = {}
         if wanted:
-            look_up = partial(self._look_up, zone, wanted, registrar, registrant)
+            look_up = partial(self._look_up, zone, wanted, registrar, registrant, budget)
             answers = self._counted(zone, "read", look_up)
         return _in_order(judgements, answers)
 
@@ -83,18 +86,19 @@ class Registry:
         """One query for several requests. Ask `availability` for each that it leaves None."""
 
         def answer(batch: Batch, question: Question) -> list[Availability] | None:
-            judgements, registrar, registrant = question
+            judgements, registrar, registrant, budget = question
             try:
                 check_identities(self._longest_identity, registrar=registrar, registrant=registrant)
-                answers = _decide(batch, _wanted(judgements), Holder.of(registrar, registrant))
-            except (RequestError, NotCompiledError):
+                holder = Holder.of(registrar, registrant)
+                answers, _ = _decide(batch, _wanted(judgements), holder, budget)
+            except (RequestError, NotCompiledError, BudgetExceededError):
                 return None
             return _in_order(judgements, answers)
 
         def work(batch: Batch, _: Connection) -> list[list[Availability] | None]:
             return [answer(batch, each) if batch.is_whole else None for each in questions]
 
-        labels = _wanted(chain.from_iterable(judgements for judgements, _, _ in questions))
+        labels = _wanted(chain.from_iterable(judgements for judgements, *_ in questions))
         with suppress(RequestError), self._metrics.seconds["read"].time():
             # During a rebuild, one label can have too many keys for all to wait on.
             if not self._repository.views.get(zone).rebuilding:
@@ -137,14 +141,20 @@ class Registry:
         return structs.replace(reply, id=request.id)
 
     def _look_up(
-        self, zone: Zone, wanted: _Wanted, registrar: str | None, registrant: str | None
+        self,
+        zone: Zone,
+        wanted: _Wanted,
+        registrar: str | None,
+        registrant: str | None,
+        budget: Budget,
     ) -> dict[str, Availability]:
         if len(wanted) == 1 and self._repository.is_vacant(zone, *wanted):
             return dict.fromkeys(wanted, FREE)
         holder, answers = Holder.of(registrar, registrant), dict[str, Availability]()
 
         def work(batch: Batch, _: Connection) -> dict[str, Availability]:
-            found = _decide(batch, wanted, holder)
+            found, steps = _decide(batch, wanted, holder, budget)
+            budget.spend(steps)
             if batch.is_whole:
                 return found
             if any(name.has_expired(batch.now) for name in batch.names()):
@@ -181,13 +191,18 @@ def _wanted(judgements: Iterable[Judgement]) -> _Wanted:
     return {each.u_label: each.tables for each in judgements if each.registrable and each.u_label}
 
 
-def _decide(batch: Batch, wanted: _Wanted, holder: Holder) -> dict[str, Availability]:
-    return {
+def _decide(
+    batch: Batch, wanted: _Wanted, holder: Holder, budget: Budget
+) -> tuple[dict[str, Availability], int]:
+    """Also the steps taken. An attempt that stops for a table to be compiled must cost none."""
+    own = batch.tables.budget = Budget(budget.remaining)
+    answers = {
         label: availability(batch.facts(label), holder, [table.id for table in tables])
         if batch.has_names_near(label)
         else FREE
         for label, tables in wanted.items()
     }
+    return answers, budget.remaining - own.remaining
 
 
 def _in_order(

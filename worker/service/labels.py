@@ -16,7 +16,7 @@ from lgr_client.messages.labels import (
     TableUsed,
     VariantsRequest,
 )
-from lgr_engine import Reason
+from lgr_engine import Budget, BudgetExceededError, Reason
 from worker.catalog import Judgement, Snapshot, TableVersion, Zone, judge
 from worker.catalog.versions import validity_warning
 from worker.catalog.zone import require_in_force
@@ -30,6 +30,10 @@ if TYPE_CHECKING:
     from worker.registry.policy.availability import Availability
 
 _Judged: TypeAlias = tuple[tuple[TableVersion, ...], list[Judgement]]
+
+_SHARES_OF_A_BUDGET = 64
+"""As many checks may share a query. Together they hold a thread no longer than one may."""
+_SPELLING_STEPS_PER_CODE_POINT = 4
 
 
 def zones_of_labels(request: LabelsRequest) -> list[str] | None:
@@ -67,37 +71,50 @@ class LabelOps:
         self._metrics = metrics
 
     def answer(self, request: LabelsRequest, snapshot: Snapshot) -> LabelsReply:
+        steps = self._settings.limits.check_budget
+        try:
+            return self._answer(request, snapshot, Budget(steps))
+        except BudgetExceededError:
+            raise RequestError(
+                "too_large",
+                f"checking these labels takes more than {steps} steps (check_budget); "
+                "send fewer in one request",
+            ) from None
+
+    def _answer(self, request: LabelsRequest, snapshot: Snapshot, budget: Budget) -> LabelsReply:
         if (zones := zones_of_labels(request)) is not None:
-            return self._zone_by_zone(request, zones, snapshot)
+            return self._zone_by_zone(request, zones, snapshot, budget)
         if request.zone is None:
             tables = tuple(map(snapshot.table, dict.fromkeys(request.table_ids)))
             if self._settings.tables.enforce_validity:
                 require_in_force(tables)
-            return self._reply(request, tables, judge(request.labels, tables))
+            return self._reply(request, tables, judge(request.labels, tables, budget), budget)
         zone = snapshot.zone(request.zone)
-        tables, judgements = _judge_in(zone, request)
+        tables, judgements = _judge_in(zone, request, budget)
         holder = request.registrar, request.registrant
-        answers = self._registry.get().availability(zone, judgements, *holder)
-        return self._reply(request, tables, judgements, zone, answers)
+        answers = self._registry.get().availability(zone, judgements, *holder, budget)
+        return self._reply(request, tables, judgements, budget, zone, answers)
 
     def check_together(
         self, requests: Sequence[LabelsRequest], zone: Zone
     ) -> list[LabelsReply | None]:
         """From one query. None for each request that must be answered alone, as a bad one must."""
-        judged = {}
+        judged, share = {}, self._settings.limits.check_budget // _SHARES_OF_A_BUDGET
+        budgets = [Budget(share) for _ in requests]
         for place, request in enumerate(requests):
-            with suppress(RequestError):
+            with suppress(RequestError, BudgetExceededError):
                 validate(request, self._settings.limits)
-                judged[place] = _judge_in(zone, request)
+                judged[place] = _judge_in(zone, request, budgets[place])
         questions = [
-            (judgements, requests[place].registrar, requests[place].registrant)
+            (judgements, requests[place].registrar, requests[place].registrant, budgets[place])
             for place, (_, judgements) in judged.items()
         ]
         replies: list[LabelsReply | None] = [None] * len(requests)
         together = self._registry.get().availability_together(zone, questions)
         for place, answers in zip(judged, together, strict=True):
             if answers is not None:
-                replies[place] = self._reply(requests[place], *judged[place], zone, answers)
+                request, budget = requests[place], budgets[place]
+                replies[place] = self._reply(request, *judged[place], budget, zone, answers)
         return replies
 
     def _reply(
@@ -105,6 +122,7 @@ class LabelOps:
         request: LabelsRequest,
         tables: Sequence[TableVersion],
         judgements: Sequence[Judgement],
+        budget: Budget,
         zone: Zone | None = None,
         answers: "Sequence[Availability]" = (),
     ) -> LabelsReply:
@@ -117,20 +135,28 @@ class LabelOps:
             for result, answer in zip(results, answers, strict=True):
                 result.available, result.conflicts = answer.available, answer.conflicts
         if isinstance(request, VariantsRequest):
-            add_variants(results, judgements, request, self._settings.limits, zone)
+            add_variants(
+                results, judgements, request, self._settings.limits, zone, budget.remaining
+            )
             self._metrics.truncated.inc(sum(result.truncated is True for result in results))
         self._metrics.count_labels(results)
         return LabelsReply(id=request.id, results=results, warnings=_warnings(tables) or UNSET)
 
     def _zone_by_zone(
-        self, request: LabelsRequest, zones: list[str], snapshot: Snapshot
+        self, request: LabelsRequest, zones: list[str], snapshot: Snapshot, budget: Budget
     ) -> LabelsReply:
-        names = [snapshot.zone(zone).name for zone in zones]
+        by_spelling = {}
+        for spelling in dict.fromkeys(zones):
+            by_spelling[spelling] = snapshot.zone(spelling).name
+            budget.spend(_SPELLING_STEPS_PER_CODE_POINT * len(spelling))
+        names = [by_spelling[zone] for zone in zones]
         labels = defaultdict(list)
         for name, label in zip(names, request.labels, strict=True):
             labels[name].append(label)
         replies = {
-            name: self.answer(structs.replace(request, labels=own, zone=name, zones=None), snapshot)
+            name: self._answer(
+                structs.replace(request, labels=own, zone=name, zones=None), snapshot, budget
+            )
             for name, own in labels.items()
         }
         results = {name: iter(reply.results) for name, reply in replies.items()}
@@ -142,9 +168,9 @@ class LabelOps:
         )
 
 
-def _judge_in(zone: Zone, request: LabelsRequest) -> _Judged:
+def _judge_in(zone: Zone, request: LabelsRequest, budget: Budget) -> _Judged:
     table_ids = request.table_ids
-    return zone.judging_tables(table_ids), zone.judge(request.labels, table_ids)
+    return zone.judging_tables(table_ids), zone.judge(request.labels, table_ids, budget=budget)
 
 
 def _result(judgement: Judgement) -> LabelResult:

@@ -24,8 +24,10 @@ from worker.settings import Settings
 
 log = logging.getLogger(__name__)
 
-_QUICK_BYTES = 16 * 1024
-"""So much text takes milliseconds to check, and a tenth of a second if made to be costly."""
+_QUICK_BYTES = 2 * 1024
+"""So much text takes a millisecond to check, and up to twenty if made to be costly."""
+_SHORT_BYTES = 16 * 1024
+"""Up to this, a check does not wait for a thread behind requests that compute."""
 _SHARING_LABELS = 20
 
 
@@ -94,11 +96,18 @@ class Service:
         job = Job(self, request.id, OPS[type(request)], request)
         if isinstance(request, LabelsRequest):
             zones = zones_of_labels(request)
-            uses_store = request.zone is not None or zones is not None
-            if uses_store:
+            if request.zone is not None or zones is not None:
                 job.sharing_zone = _sharing_zone(request, zones)
-            job.computes = self._computes(request, len(body), uses_store=uses_store)
-            job.quick = not job.computes and not uses_store
+                job.computes, job.quick = isinstance(request, VariantsRequest), False
+            else:
+                ids = request.table_ids
+                size = len(body) * len(ids)
+                job.computes = (
+                    isinstance(request, VariantsRequest)
+                    or size > _SHORT_BYTES
+                    or self.catalog.snapshot.needs_compiling(ids)
+                )
+                job.quick = not job.computes and size <= _QUICK_BYTES
         else:
             job.computes = isinstance(request, TablesRequest)
             job.quick = False
@@ -136,14 +145,6 @@ class Service:
                 self.metrics.count_request(job.op, None, seconds)
         return [None if reply is None else encode_reply(reply) for reply in replies]
 
-    def _computes(self, request: LabelsRequest, size: int, *, uses_store: bool) -> bool:
-        if isinstance(request, VariantsRequest):
-            return True
-        if uses_store:
-            return False
-        ids = request.table_ids
-        return size * len(ids) > _QUICK_BYTES or self.catalog.snapshot.needs_compiling(ids)
-
 
 def _sharing_zone(request: LabelsRequest, zones: list[str] | None) -> str | None:
     if isinstance(request, VariantsRequest) or len(request.labels) > _SHARING_LABELS:
@@ -166,7 +167,7 @@ class Job:
         self.id = request_id
         self.op = op
         self.quick = True
-        """It neither computes nor waits for the store, so an I/O thread may run it."""
+        """It is small and does not wait for the store, so an I/O thread may run it."""
         self.computes = False
         """It may compile a table, list variants, or check a long batch."""
         self.sharing_zone: str | None = None

@@ -14,6 +14,8 @@ from worker.settings.zones import bidi_fault_in
 
 _IDNA_STEPS = 4
 _IDNA_STEPS_PER_CODE_POINT = 2
+_COUNTING_STEPS = 5
+_COUNTING_STEPS_PER_CODE_POINT = 3
 
 
 def add_variants(
@@ -22,10 +24,15 @@ def add_variants(
     request: VariantsRequest,
     limits: LimitsSettings,
     zone: Zone | None,
+    unspent: int,
 ) -> None:
+    """`unspent` is what the check left of its budget. Raises `BudgetExceededError`."""
     limit = limits.default_variants if request.limit is None else request.limit
     wanted = None if request.dispositions is None else frozenset(request.dispositions)
-    steps, room = limits.variant_budget, limits.max_variants
+    # A count cannot be cut short as a list can, so all counts are paid for first.
+    both = Budget(unspent + limits.variant_budget)
+    both.spend(sum(map(_counting_steps, judgements)))
+    steps, room = min(limits.variant_budget, both.remaining), limits.max_variants
     # Half the budget is kept in equal shares, so that one label cannot starve those after it.
     share = steps // (2 * len(results) or 1)
     for done, (result, judgement) in enumerate(zip(results, judgements, strict=True), 1):
@@ -41,6 +48,13 @@ def add_variants(
         result.variants, result.truncated = _take(listing, min(limit, room))
         steps = reserved + budget.remaining
         room -= len(result.variants)
+
+
+def _counting_steps(judgement: Judgement) -> int:
+    if judgement.u_label is None or judgement.disposition == "invalid":
+        return 0
+    each = _COUNTING_STEPS + _COUNTING_STEPS_PER_CODE_POINT * len(judgement.u_label)
+    return each * len(judgement.tables)
 
 
 def _permitted(

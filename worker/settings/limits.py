@@ -13,6 +13,8 @@ class LimitsSettings(Section, frozen=True, kw_only=True):
     """Labels in one request."""
     max_tables: Count = 64
     """Tables that one request names."""
+    check_budget: Count = 500_000
+    """Steps, of about a microsecond, that one request may spend on checking its labels."""
     default_variants: Count = 1000
     """Variants listed for each label, where the request gives no `limit`."""
     max_variants: Count = 100_000

@@ -42,6 +42,17 @@ def test_a_file_longer_than_a_request_with_a_table_file_and_an_id(tmp_path):
     assert process.returncode == 0
 
 
+def test_a_file_that_costs_more_than_a_request_may(tmp_path):
+    write_tables(tmp_path, {"t.xml": table_xml("aü")})
+    config = write_config(tmp_path, "[limits]\ncheck_budget = 40")
+    labels = ["ü" * length for length in range(1, 30)]
+    done = run_lgr("check", "--config", config, "--table", "t", *labels)
+    assert [line.split("\t")[0] for line in done.stdout.splitlines()] == labels
+    done = run_lgr("check", "--config", config, "--table", "t", "ü" * 41)
+    assert done.returncode == 2
+    assert "check_budget" in done.stderr
+
+
 def test_a_zone(tmp_path):
     expired = table_xml("ab", meta="<validity-end>2001-01-01</validity-end>")
     with serving(tmp_path, {"t.xml": expired}, '[zones.z]\ntables = ["t"]') as service:

@@ -179,6 +179,7 @@ def test_a_job_says_where_it_may_run(tmp_path):
     ask(service, "check", table="de", labels=[])
     assert kind(op="check", table="de") == kind(op="check", table="xx") == (True, False)
     assert kind(op="check", table="de", labels=["a" * 63] * 1000) == (False, True)
+    assert kind(op="check", table="de", labels=["a" * 63] * 50) == (False, False)
     assert kind(op="nonsense") == (True, False)
     assert kind(op="variants", table="de") == (False, True)
     assert kind(op="check", zone="z") == (False, False)

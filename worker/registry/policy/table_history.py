@@ -7,8 +7,11 @@ from msgspec import Struct
 from lgr_client.messages.labels import TableUsed
 from lgr_engine import Budget, Table
 from lgr_engine.errors import BudgetExceededError
+from lgr_engine.limits import UNLIMITED
 from worker.catalog import united_disposition, united_variants
 from worker.registry.policy.names import Name
+
+_DERIVATION_STEPS_PER_CODE_POINT = 6
 
 
 class NotCompiledError(Exception):
@@ -42,6 +45,8 @@ class TableHistory:
         self._compiled = compiled
         self._steps = steps
         self._for_collisions: dict[tuple[int, str], list[tuple[str, Table]]] = {}
+        self.budget = UNLIMITED
+        """That of the check being answered. Past it, methods raise `BudgetExceededError`."""
 
     def collide(self, name: Name, label: str) -> bool:
         return name.label == label or self.linking_table(name, label) is not None
@@ -59,14 +64,19 @@ class TableHistory:
                     ids.setdefault(version, table_id)
             self._for_collisions[kind] = list(zip(ids.values(), self._tables(ids), strict=True))
         for table_id, table in self._for_collisions[kind]:
-            if table.collides(name.label, label):
+            if table.collides(name.label, label, budget=self.budget):
                 return table_id
         return None
 
     def disposition(self, name: Name, label: str) -> str | None:
         """What the tables that the name was registered under make of the label."""
+        tables = self._own(name)
+        if len(tables) > 1:
+            tables = [t for t in tables if t.collides(name.label, label, budget=self.budget)]
+        # By length, as the steps of the search itself depend on the states that are cached.
+        self.budget.spend(_DERIVATION_STEPS_PER_CODE_POINT * len(label) * len(tables))
         try:
-            return united_disposition(self._own(name), name.label, label, Budget(self._steps))
+            return united_disposition(tables, name.label, label, Budget(self._steps))
         except BudgetExceededError:
             return "blocked"
 
