@@ -2,7 +2,7 @@ from itertools import product
 
 import pytest
 
-from lgr_engine import Collisions
+from lgr_engine import Budget, BudgetExceededError, Collisions
 from lgr_engine.collision_key import solve
 from tests.engine.documents import char, sharp_s, table, var
 
@@ -19,6 +19,13 @@ def test_an_intransitive_table_collides_only_what_it_connects():
     assert collisions.key("a") == collisions.key("c")
     assert not collisions.collide("a", "c")
     assert collisions.groups(["c", "x", "a", "b", "a"]) == [["c", "a", "b"]]
+
+
+def test_labels_are_aligned_only_if_they_differ_in_mapped_code_points_alone():
+    cyrillic = table(char("о", var("o", "blocked")), char("ж"))
+    assert not cyrillic.collides("oéééé", "оeeee", budget=Budget(10))
+    with pytest.raises(BudgetExceededError):
+        cyrillic.collides("oeeee", "оeeee", budget=Budget(10))
 
 
 def test_a_label_need_not_be_valid_under_the_table_that_shows_the_collision():
