@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from prometheus_client import CollectorRegistry
 
@@ -11,6 +11,7 @@ from worker.catalog.cache import TableCache
 from worker.catalog.metrics import CatalogMetrics
 from worker.catalog.snapshot import Snapshot
 from worker.catalog.sources import TableSources
+from worker.catalog.stored import Store, StoredTables
 from worker.catalog.versions import TableVersion, validity
 from worker.catalog.watcher import Change, Watcher
 from worker.catalog.zone import Zone
@@ -23,24 +24,36 @@ log = logging.getLogger(__name__)
 class Catalog:
     """Read `snapshot` from any thread. `Reloader` calls the rest in the background."""
 
-    def __init__(self, settings: Settings, registry: CollectorRegistry | None = None) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        registry: CollectorRegistry | None = None,
+        store: Callable[[], Store] | None = None,
+    ) -> None:
+        """With no `store`, a table is only ever compared with what this catalog has served."""
         tables, limits = settings.tables, settings.limits.for_tables()
         self._settings = settings
         self._zones: Mapping[str, ZoneSettings] = settings.zones
         self._metrics = CatalogMetrics(registry or CollectorRegistry())
         self._cache = TableCache(tables.cache_size, limits, self._metrics)
         self._sources = TableSources(self._cache, self._metrics)
+        self._stored = StoredTables(self._sources, self._cache, store) if store else None
         self._watcher = Watcher(tables.dir, tables.settle_seconds, limits.max_table_bytes)
         self._lock = threading.Lock()
         self._folder_problem: str | None = None
+        self._has_all_tables = False
         self.loaded = False
         self.snapshot = Snapshot(cache=self._cache)
         self._export_gauges()
 
     @property
     def ready(self) -> bool:
-        """Whether every zone has all its tables, compiled."""
-        return self.loaded and not self.snapshot.broken_zones
+        """Whether every zone has all its tables, compiled. A store that is down does not count."""
+        return self.loaded and self._has_all_tables
+
+    @property
+    def awaits_store(self) -> bool:
+        return self._stored is not None and self._stored.is_waiting
 
     def load(self) -> Snapshot:
         """Read the folder, and compile the zones' tables. Raises `SettingsError`."""
@@ -62,6 +75,11 @@ class Catalog:
                 self._publish()
             return None if self._folder_problem else self._watcher.seconds_to_settle()
 
+    def ask_store_again(self) -> None:
+        with self._lock:
+            if self.awaits_store:
+                self._publish()
+
     def reload(self) -> None:
         """Read the zones and every table again, and return when they serve."""
         with self._lock:
@@ -75,7 +93,7 @@ class Catalog:
             waiting = self._sources.unchecked()
             if waiting:
                 self._sources.compiled(waiting[0])
-                self._publish()
+                self._publish(asks_store=False)
             return bool(waiting)
 
     def _settled_files(self) -> list[Change]:
@@ -127,13 +145,17 @@ class Catalog:
             if name != "zones" and getattr(settings, name) != getattr(self._settings, name):
                 log.warning("[%s] has changed, which takes effect only after a restart", name)
 
-    def _publish(self) -> None:
-        wanted = {key for zone in self._zones.values() for key in _table_ids(zone)}
+    def _publish(self, *, asks_store: bool = True) -> None:
+        ids = {zone_key(name): _table_ids(zone) for name, zone in self._zones.items()}
+        wanted = {key for each in ids.values() for key in each}
         pinned = {key: table for key in sorted(wanted) if (table := self._pin(key))}
+        if self._stored and asks_store:
+            self._stored.review(ids, pinned)
+        usable = pinned.keys() - (self._stored.uncompared if self._stored else ())
         alone, lacking = {}, {}
         for spelled, settings in self._zones.items():
             name = zone_key(spelled)
-            if missing := [key for key in _table_ids(settings) if key not in pinned]:
+            if missing := [key for key in ids[name] if key not in usable]:
                 lacking[name] = "; ".join(map(self._why_missing, missing))
             else:
                 alone[name] = self._zone(name, settings, pinned)
@@ -156,6 +178,7 @@ class Catalog:
             zones=zones,
             broken_zones=broken,
         )
+        self._has_all_tables = wanted <= pinned.keys()
 
     def _pin(self, table_id: str) -> TableVersion | None:
         held, source = self.snapshot.pinned.get(table_id), self._sources.serving.get(table_id)
@@ -164,6 +187,8 @@ class Catalog:
         return self._sources.compiled(table_id)
 
     def _why_missing(self, table_id: str) -> str:
+        if self._stored and (cause := self._stored.uncompared.get(table_id)):
+            return f"its table {table_id!r} has yet to be compared with the store's; {cause}"
         problem = self._sources.problems.get(table_id)
         return f"its table {table_id!r} " + (
             f"does not load: {problem}" if problem else "is missing"

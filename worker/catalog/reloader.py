@@ -11,6 +11,7 @@ from worker.catalog.catalog import Catalog
 log = logging.getLogger(__name__)
 
 _SHORTEST_PAUSE_SECONDS = 0.01
+_STORE_RETRY_SECONDS = 1.0
 
 
 class Reloader:
@@ -46,6 +47,8 @@ class Reloader:
 
     def _wait(self) -> set[str]:
         pause = 0.0 if self._warming else max(0.0, self._next_look - time.monotonic())
+        if self._catalog.awaits_store:
+            pause = min(pause, _STORE_RETRY_SECONDS)
         try:
             orders: set[str] = {self._orders.get(timeout=pause)}
         except queue.Empty:
@@ -64,3 +67,5 @@ class Reloader:
                 pause = min(pause, max(unsettled, _SHORTEST_PAUSE_SECONDS))
             self._next_look = time.monotonic() + pause
         self._warming = self._catalog.warm_up()
+        if not self._warming:
+            self._catalog.ask_store_again()

@@ -1,6 +1,9 @@
 """The last good version of each table, and what is wrong with the files that differ from it."""
 
 import logging
+from collections import defaultdict
+from collections.abc import Iterable
+from contextlib import suppress
 
 from msgspec import structs
 
@@ -8,12 +11,11 @@ from lgr_engine import TableError, content_version
 from worker.catalog.cache import TableCache
 from worker.catalog.folder import is_named_as_table
 from worker.catalog.metrics import CatalogMetrics
+from worker.catalog.truncation import may_be_cut_short, why_cut_short
 from worker.catalog.versions import TableSource, TableVersion, validity_warning
 from worker.catalog.watcher import Change
 
 log = logging.getLogger(__name__)
-
-_LINE_ENDS = (b"\n", b"\r")
 
 
 class TableSources:
@@ -23,6 +25,9 @@ class TableSources:
         self._cache = cache
         self._metrics = metrics
         self._last_seen: dict[str, tuple[str, str]] = {}
+        self._ignored: dict[str, str] = {}
+        self._whole: dict[str, set[str]] = defaultdict(set)
+        """Earlier versions. Putting one back is a rollback, though it may lack the last entries."""
         self.serving: dict[str, TableSource] = {}
         self.problems: dict[str, str] = {}
 
@@ -42,9 +47,6 @@ class TableSources:
             self._report(change.id, change.file_name, change.problem)
         elif change.data is None:
             self._remove(change.id)
-        elif change.id in self.serving and _is_cut_short(change.data, self.serving[change.id]):
-            cause = "it is the previous version, cut off within a line"
-            self._report(change.id, change.file_name, f"{change.file_name}: {cause}")
         elif self._compile(_source(change, change.data)):
             self.problems.pop(change.id, None)
             self._metrics.reloads_done.inc()
@@ -63,6 +65,35 @@ class TableSources:
     def unchecked(self) -> list[str]:
         return [source.id for source in self.serving.values() if source.metadata is None]
 
+    def has_file(self, table_id: str) -> bool:
+        return table_id in self._last_seen
+
+    def note_whole(self, table_id: str, versions: Iterable[str]) -> None:
+        self._whole[table_id].update(versions)
+
+    def drop_if_cut_short(self, table: TableVersion, previous: TableVersion) -> bool:
+        """For a table that serves, once an earlier version turns up."""
+        file_name = self.serving[table.id].file_name
+        if problem := self._cut_short(table, file_name, previous):
+            del self.serving[table.id]
+            self._report(table.id, file_name, problem)
+        return problem is not None
+
+    def stand_in(self, table: TableVersion) -> None:
+        """Serve a version from the store in place of a file that does not load."""
+        file_name, _ = self._last_seen[table.id]
+        metadata = table.table.metadata
+        self.serving[table.id] = TableSource(
+            table.id, table.version, table.source, file_name, metadata
+        )
+        if table.id not in self.problems:
+            self._report(table.id, file_name, self._ignored[table.id])
+        log.warning(
+            "table %r is at the store's version %s until its file is mended",
+            table.id,
+            table.version,
+        )
+
     def _is_news(self, change: Change) -> bool:
         content = change.problem or "" if change.data is None else content_version(change.data)
         seen = (change.file_name, content)
@@ -80,15 +111,37 @@ class TableSources:
             log.exception("compiling table %r failed unexpectedly", source.id)
             self._report(source.id, source.file_name, f"internal error: {type(error).__name__}")
             return None
+        if previous := self.serving.get(source.id):
+            if problem := self._cut_short(
+                table, source.file_name, self._comparable(previous, table)
+            ):
+                self._report(source.id, source.file_name, problem)
+                return None
+            self._whole[source.id].add(previous.version)
         self.serving[source.id] = structs.replace(source, metadata=table.table.metadata)
         log.info("table %r is at version %s", source.id, source.version)
         if warning := validity_warning(source.id, table.table.metadata):
             log.warning("%s", warning)
         return table
 
+    def _comparable(self, previous: TableSource, table: TableVersion) -> TableVersion | None:
+        if may_be_cut_short(table):
+            with suppress(TableError):  # It was taken on trust.
+                return self._cache.compiled(previous)
+        return None
+
+    def _cut_short(
+        self, table: TableVersion, file_name: str, previous: TableVersion | None
+    ) -> str | None:
+        if previous is None or table.version in self._whole[table.id]:
+            return None
+        cause = why_cut_short(table, previous)
+        return cause and f"{file_name}: {cause}"
+
     def _remove(self, table_id: str) -> None:
         del self._last_seen[table_id]
         self.problems.pop(table_id, None)
+        self._ignored.pop(table_id, None)
         if self.serving.pop(table_id, None):
             self._metrics.reloads_done.inc()
             log.info("table %r was removed", table_id)
@@ -97,21 +150,15 @@ class TableSources:
         serving = self.serving.get(table_id)
         if serving is None and not is_named_as_table(file_name):
             log.info("ignoring a file that is no table: %s", problem)
+            self._ignored[table_id] = problem
             return
         self.problems[table_id] = problem
         self._metrics.reloads_failed.inc()
-        outcome = f"version {serving.version} goes on serving" if serving else "it is not served"
+        outcome = (
+            f"version {serving.version} goes on serving" if serving else "this file is not served"
+        )
         log.error("table %r does not load, so %s: %s", table_id, outcome, problem)
 
 
 def _source(change: Change, data: bytes) -> TableSource:
     return TableSource(change.id, content_version(data), data, change.file_name)
-
-
-def _is_cut_short(data: bytes, previous: TableSource) -> bool:
-    """Whether a copy of the same table stalled or died. No editor leaves part of a line."""
-    if not previous.source.startswith(data):
-        return False
-    lost = previous.source[len(data) :].lstrip(b"\0 \t")  # NUL: the other half of UTF-16
-    at_line_end = data.rstrip(b"\0").endswith(_LINE_ENDS) or lost.startswith(_LINE_ENDS)
-    return bool(data and lost) and not at_line_end

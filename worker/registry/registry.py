@@ -49,6 +49,7 @@ class Registry:
         self, settings: Settings, metrics_registry: CollectorRegistry | None = None
     ) -> None:
         self._repository = Repository(settings, serves=True)
+        self.archive = self._repository.archive
         self._longest_identity = settings.store.max_identity_length
         self._metrics = StoreMetrics(metrics_registry or CollectorRegistry())
         self._maintenance: Maintenance | None = None

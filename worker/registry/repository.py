@@ -51,7 +51,7 @@ class Repository:
         self.database = Database(self.settings)
         self.trust = Trust(self.database, serves=serves)
         self.names = NameRows(self.database.backend, self.trust)
-        self.archive = Archive(self.database, settings.limits.for_tables(), store.max_cached_tables)
+        self.archive = Archive(self.database, settings.limits.for_tables(), store)
         self.rollout = Rollout(self.database, self.names, self.trust, self.archive, store)
         self.views = ZoneViews(self.rollout, store.rollout_seconds)
 

@@ -31,7 +31,10 @@ class LazyRegistry:
 
     def start(self) -> None:
         """From now on, the registry keeps its keys up to date in the background."""
-        self._in_background = True
+        with self._lock:
+            self._in_background = True
+            if self._registry is not None:
+                self._maintain(self._registry)
         if self._settings.zones:
             self.get()
 
@@ -53,5 +56,8 @@ class LazyRegistry:
             log.warning("no [store] url is set, so only the names in a local registry.db count")
         registry = Registry(self._settings, self._metrics)
         if self._in_background:
-            registry.start(lambda: self._catalog.snapshot.zones.values())
+            self._maintain(registry)
         return registry
+
+    def _maintain(self, registry: Registry) -> None:
+        registry.start(lambda: self._catalog.snapshot.zones.values())

@@ -38,9 +38,11 @@ class Service:
         self.settings = settings
         self.metrics_registry = metrics_registry
         self.metrics = ServiceMetrics(metrics_registry)
-        self.catalog = Catalog(settings, metrics_registry)
+        self.catalog: Catalog = Catalog(
+            settings, metrics_registry, lambda: self._registry.get().archive
+        )
         self._reloader = Reloader(self.catalog, settings.tables.reload_seconds)
-        self._registry = LazyRegistry(settings, self.catalog, metrics_registry)
+        self._registry: LazyRegistry = LazyRegistry(settings, self.catalog, metrics_registry)
         self._label_ops = LabelOps(settings, self._registry, self.metrics)
 
     @classmethod
@@ -53,6 +55,7 @@ class Service:
         """Returns once the zones' tables are compiled. Raises `SettingsError`.
 
         A command that asks one question needs no `background` reloading or store maintenance.
+        It asks the store for tables only once.
         """
         self.catalog.load()
         if background:

@@ -108,17 +108,6 @@ def test_a_file_that_is_gone_for_a_moment_goes_on_serving(open_catalog, tmp_path
     assert not catalog.ready
 
 
-@pytest.mark.parametrize(
-    ("text", "expected"),
-    [("U+0061\nU+0062 # t", "abc"), ("", "abc"), ("U+0061\n", "a"), ("U+0061", "a")],
-)
-def test_a_copy_that_died_within_a_line_is_refused(open_catalog, tmp_path, text, expected):
-    catalog = open_catalog({"t.txt": "U+0061\nU+0062 # two\nU+0063\n"})
-    write_tables(tmp_path, {"t.txt": text})
-    catalog.poll()
-    assert letters(catalog.snapshot) == expected
-
-
 def test_an_atomic_rename(open_catalog, tmp_path):
     catalog = open_catalog({"t.xml": AB, "t.xml.tmp": AC})
     assert list(catalog.snapshot.sources) == ["t"]

@@ -1,4 +1,7 @@
-"""Old versions of tables, which the packages that were made with them still need."""
+"""Old versions of tables, which the packages that were made with them still need.
+
+A worker whose own file is broken finds the version in force here too.
+"""
 
 import threading
 
@@ -7,17 +10,20 @@ from cachetools import LRUCache
 import lgr_engine
 from lgr_client.errors import RequestError
 from lgr_engine import Limits, Table, TableError
+from worker.catalog.stored import ZoneHistory
 from worker.registry.store.database import Database
 from worker.registry.store.zone_rows import ZoneRows
+from worker.settings.store import StoreSettings
 
 
 class Archive:
     """Compiles the versions that the store keeps. Thread-safe."""
 
-    def __init__(self, database: Database, limits: Limits, size: int) -> None:
+    def __init__(self, database: Database, limits: Limits, settings: StoreSettings) -> None:
         self._database = database
         self._limits = limits
-        self._cache: LRUCache[str, Table] = LRUCache(size)
+        self._lease = settings.rollout_seconds
+        self._cache: LRUCache[str, Table] = LRUCache(settings.max_cached_tables)
         self._cache_lock = threading.Lock()
         self._compile_lock = threading.Lock()
 
@@ -38,6 +44,17 @@ class Archive:
         if source is None:
             raise RequestError("unavailable", f"the store has lost version {version} of a table")
         return source
+
+    def history(self, zone: str) -> ZoneHistory:
+        backend = self._database.backend
+        known = self._database.read(lambda each: ZoneRows(each, backend).table_sets(zone))
+        ran = sorted((each for each in known if each.rank), key=lambda each: -each.rank)
+        in_force = [each for each in ran if each.idle_seconds < self._lease]
+        if ran and not in_force:
+            # Not simply the newest, which may be a draft that a command tried long before.
+            stopped = min(each.idle_seconds for each in ran)
+            in_force = [next(each for each in ran if each.idle_seconds < stopped + self._lease)]
+        return ZoneHistory([each.versions for each in in_force], [each.versions for each in known])
 
     def _compile(self, version: str) -> Table:
         try:

@@ -92,6 +92,10 @@ class ZoneRows:
         sets = {r.id: TableSet(r.id, json.loads(r.versions), r.rank, r.idle) for r in rows}
         return sets, {row.digest: row.id for row in rows}
 
+    def table_sets(self, name: str) -> list[TableSet]:
+        zone = self._number(select(zones.c.id).where(zones.c.name == name))
+        return [] if zone is None else list(self._sets(zone)[0].values())
+
     def stamp(self, name: str) -> int | None:
         return self._number(select(zones.c.stamp).where(zones.c.name == name))
 
