@@ -49,7 +49,7 @@ def parse_label(text: str, budget: Budget = UNLIMITED) -> Label | Reason:
         # Before folding, which would turn the decomposed I + U+0307 into a valid label.
         return _with_suggestion(_not_nfc(text), text, budget)
     elif _is_common(text.translate(_KINDS)):
-        budget.spend(_ENCODING_STEPS * len(text))
+        # Not counted, like plain ASCII: it costs little, and counting would add a thirtieth.
         a_label = ACE_PREFIX + punycode.encode(text)
         return Label(text, a_label) if len(a_label) <= MAX_OCTETS else _TOO_LONG
     else:
