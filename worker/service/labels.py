@@ -72,8 +72,16 @@ class LabelOps:
 
     def answer(self, request: LabelsRequest, snapshot: Snapshot) -> LabelsReply:
         steps = self._settings.limits.check_budget
+        budget = Budget(steps)
         try:
-            return self._answer(request, snapshot, Budget(steps))
+            if (zones := zones_of_labels(request)) is not None:
+                return self._zone_by_zone(request, zones, snapshot, budget)
+            if request.zone is not None:
+                return self._in_zone(request, snapshot.zone(request.zone), budget)
+            tables = tuple(map(snapshot.table, dict.fromkeys(request.table_ids)))
+            if self._settings.tables.enforce_validity:
+                require_in_force(tables)
+            return self._reply(request, tables, judge(request.labels, tables, budget), budget)
         except BudgetExceededError:
             raise RequestError(
                 "too_large",
@@ -81,15 +89,7 @@ class LabelOps:
                 "send fewer in one request",
             ) from None
 
-    def _answer(self, request: LabelsRequest, snapshot: Snapshot, budget: Budget) -> LabelsReply:
-        if (zones := zones_of_labels(request)) is not None:
-            return self._zone_by_zone(request, zones, snapshot, budget)
-        if request.zone is None:
-            tables = tuple(map(snapshot.table, dict.fromkeys(request.table_ids)))
-            if self._settings.tables.enforce_validity:
-                require_in_force(tables)
-            return self._reply(request, tables, judge(request.labels, tables, budget), budget)
-        zone = snapshot.zone(request.zone)
+    def _in_zone(self, request: LabelsRequest, zone: Zone, budget: Budget) -> LabelsReply:
         tables, judgements = _judge_in(zone, request, budget)
         holder = request.registrar, request.registrant
         answers = self._registry.get().availability(zone, judgements, *holder, budget)
@@ -154,9 +154,7 @@ class LabelOps:
         for name, label in zip(names, request.labels, strict=True):
             labels[name].append(label)
         replies = {
-            name: self._answer(
-                structs.replace(request, labels=own, zone=name, zones=None), snapshot, budget
-            )
+            name: self._in_zone(structs.replace(request, labels=own), snapshot.zones[name], budget)
             for name, own in labels.items()
         }
         results = {name: iter(reply.results) for name, reply in replies.items()}
