@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+RABBITMQ_4 := .venv/conda/rabbitmq
 
-.PHONY: demo test test-chart lint bench clean
+.PHONY: demo test test-cluster test-chart lint bench clean
 
 demo: .venv/.runtime
 	$(BIN)/lgr worker --config config/worker.toml --stdio < config/requests.jsonl
@@ -10,6 +11,15 @@ test: .venv/.dev
 	sh tools/install-test-servers.sh
 	sh tools/install-deploy-tools.sh
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# On the system's RabbitMQ, and then on conda-forge's if micromamba is there to install it.
+test-cluster: .venv/.dev
+	sh tools/install-test-servers.sh
+	$(BIN)/pytest --capture no tests/cluster
+	if [ -d $(RABBITMQ_4) ] || command -v micromamba >/dev/null; then \
+		sh tools/install-from-conda-forge.sh $(RABBITMQ_4) rabbitmq-server=4.2 && \
+		TEST_RABBITMQ=$(RABBITMQ_4) $(BIN)/pytest --capture no tests/cluster; \
+	else echo "Not run on RabbitMQ 4.2, as there is no micromamba."; fi
 
 test-chart: .venv/.dev
 	sh tools/install-deploy-tools.sh kubernetes

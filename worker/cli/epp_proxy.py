@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from prometheus_client import CollectorRegistry, ProcessCollector
+from prometheus_client import CollectorRegistry
 
 from worker.cli.output import CommandError
 from worker.epp.dispatcher import Dispatcher
@@ -38,7 +38,6 @@ def epp_proxy(
         raise CommandError(f"{config} needs a [proxy] section, with `listen` and `server`")
     configure_logging(settings.log)
     registry = CollectorRegistry()
-    ProcessCollector(registry=registry)
     with ExitStack() as resources:
         dispatcher = resources.enter_context(closing(Dispatcher(settings, registry)))
         proxy = Proxy(settings.proxy, dispatcher, registry)
