@@ -118,6 +118,8 @@ class _LaneRpc:
 
     async def _connect(self) -> BrokerError | None:
         if self._session is not None:
+            if self._session.was_refused:
+                self._connector.reset_backoff()  # The queue may have room at any moment.
             if self._session.connection.fell_silent and self._lane == "urgent":
                 workers_have_left = 2 * self._settings.connect_seconds
                 self._resend_until = asyncio.get_running_loop().time() + workers_have_left

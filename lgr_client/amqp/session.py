@@ -21,6 +21,7 @@ from lgr_client.settings.broker import Lane
 _BLOCKED = "the broker blocks publishers"
 _ROUTE_SECONDS = 1.0
 _MOST_UNCONFIRMED_BULK = 16  # A burst would fill the log that all quorum queues write to.
+_REFUSED_SECONDS = 1.0
 _RESEND_SECONDS = 1.0
 _MOST_RESENT = 256  # Copies of more would make a backlog of their own.
 
@@ -44,6 +45,10 @@ class Session:
         self._unsent = deque[tuple[str, bytes, float]]()
         self.resend_until = 0.0
         """Till then a request may go to a worker that has yet to leave a silent node."""
+        self.was_refused = False
+        self._began = self._loop.time()
+        self._accepted_by: object = None
+        """The queue that last took a request."""
         self._has_asked = False
         self._clock = WorkersClock()
         watching = abort_when_silent(connection, patience, self._oldest_unconfirmed)
@@ -149,11 +154,20 @@ class Session:
                 resolve(message.subject, BrokerError(cause))
             elif message.outcome == "refused":
                 resolve(message.subject, BrokerError("the queue is full or unavailable"))
+                self._on_refusal()
+            else:
+                self._accepted_by = message.routing_key
         self._room += len(messages)
         while self._unsent and self._room > 0:
             number, body, deadline = self._unsent.popleft()
             if number in self._waiting:
                 self._send(number, body, deadline)
+
+    def _on_refusal(self) -> None:
+        """RabbitMQ 3.10 refuses for ever a channel whose first message found no queue leader."""
+        if self._accepted_by != self._queue and self._loop.time() > self._began + _REFUSED_SECONDS:
+            self.was_refused = True
+            self.connection.abort("the queue is full or unavailable")
 
     def _interrupt(self, cause: BrokerError) -> None:
         for answer in self._waiting.values():

@@ -201,6 +201,17 @@ def test_with_no_worker_the_error_says_what_is_missing(site):
         eventually(lambda: caller.length() == 0)
 
 
+def test_a_call_gets_into_a_full_queue_once_there_is_room(site):
+    caller, full = site.caller(), {"x-max-length": 1, "x-overflow": "reject-publish"}
+    caller.channel.queue_declare(site.queue, durable=True, arguments=full)
+    caller.send("first")
+    caller.flush()
+    with Client(site.url, queue=site.queue) as client:
+        assert "the queue is full" in failure_of(client, 1.6)
+        site.launch()
+        assert client.tables(timeout=60).ok
+
+
 def test_with_no_broker_the_error_names_it():
     port = free_port()
     refused = pytest.raises(BrokerError, match=f"127.0.0.1:{port}: Connection refused")

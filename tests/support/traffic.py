@@ -52,6 +52,7 @@ class Traffic:
     def _send_until_fault(self, channel):
         first = len(self.requests)
         unconfirmed = self.unconfirmed = set()
+        refused = threading.Event()  # RabbitMQ 3.10 may go on refusing this channel for ever.
 
         def on_confirm(frame):
             last = first + frame.method.delivery_tag - 1
@@ -60,13 +61,15 @@ class Traffic:
             )
             if isinstance(frame.method, pika.spec.Basic.Ack):
                 self.confirmed |= settled
+            else:
+                refused.set()
             unconfirmed.difference_update(settled)
 
         channel.queue_declare(REPLIES, durable=True, arguments={"x-queue-type": "quorum"})
         channel.confirm_delivery(on_confirm)
         channel.basic_qos(prefetch_count=500)
         channel.basic_consume(REPLIES, self._on_reply)
-        while channel.is_open and not self._stopped.wait(0.01):
+        while channel.is_open and not refused.is_set() and not self._stopped.wait(0.01):
             if self.sending and len(unconfirmed) + len(self.unanswered()) < self._window:
                 for _ in range(20):
                     number = len(self.requests)

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from datetime import UTC, datetime
 from time import monotonic
@@ -11,7 +12,7 @@ from pika.spec import BasicProperties
 from lgr_client.amqp.connection import Channel, Connection, resolve
 from lgr_client.amqp.deadlines import CLOCK_HEADER, DEADLINE_HEADER, now_in_milliseconds
 from lgr_client.amqp.frames import JSON, ReplyProperties
-from lgr_client.amqp.publisher import Outgoing, Publisher
+from lgr_client.amqp.publisher import Outgoing
 from lgr_client.errors import BrokerError
 from lgr_client.settings.broker import BrokerSettings
 from worker.amqp.acknowledgements import Acknowledgements
@@ -25,6 +26,7 @@ from worker.amqp.deliveries import (
 )
 from worker.amqp.direct_replies import DirectReplies
 from worker.amqp.metrics import QueueMetrics
+from worker.amqp.resending import ResendingPublisher
 from worker.amqp.topology import Topology
 
 _log = logging.getLogger(__name__)
@@ -52,10 +54,10 @@ class Outbox:
     ) -> None:
         self.acks = Acknowledgements(channel, settings.prefetch)
         self.broken: asyncio.Future[BrokerError] = asyncio.Future()
-        """Resolves when one of our queues is found missing, or direct replies cannot leave."""
+        """Resolves when one of our queues is found missing, or messages cannot leave."""
         self.direct = DirectReplies(connection, self._on_settled)
-        self._replying: asyncio.Task[None] | None = None
-        self._publisher: Publisher[Delivery] = Publisher(channel, self._on_settled)
+        self._tasks: list[asyncio.Task[None]] = []
+        self._publisher = ResendingPublisher(connection, channel, self._on_settled)
         self._topology = Topology(settings)
         self._max_attempts = settings.max_attempts
         self._metrics = metrics
@@ -64,12 +66,13 @@ class Outbox:
 
     async def start(self) -> None:
         await self._publisher.start()
-        self._replying = asyncio.create_task(self._send_direct_replies())
+        for sending in (self._publisher.run, self.direct.run):
+            self._tasks.append(asyncio.create_task(self._until_broken(sending)))
 
     async def close(self) -> None:
-        if self._replying is not None:
-            self._replying.cancel()
-            await asyncio.wait([self._replying])
+        for task in self._tasks:
+            task.cancel()
+        await asyncio.wait(self._tasks)
 
     def seconds_to_settle(self) -> float:
         """The wait until a crash can no longer undo the latest moves to the retry queue."""
@@ -123,8 +126,8 @@ class Outbox:
             self._send_reply(_LastReply, request, body, clock)
         self.drop_expired(request)
 
-    async def _send_direct_replies(self) -> None:
-        resolve(self.broken, await self.direct.run())
+    async def _until_broken(self, sending: Callable[[], Awaitable[BrokerError]]) -> None:
+        resolve(self.broken, await sending())
 
     def _send_reply(
         self,
@@ -165,7 +168,7 @@ class Outbox:
         if move.outcome == "unroutable":
             resolve(self.broken, BrokerError(f"the queue {move.routing_key!r} has been deleted"))
         elif move.outcome == "refused":
-            self._send_later(move)  # For as long as it takes: there is nowhere else to put it.
+            self._publisher.send_later(move)  # For as long as it takes: it has no other place.
         else:
             if move.routing_key == self._topology.retry:
                 self._unconfirmed_retries -= 1
@@ -186,15 +189,11 @@ class Outbox:
             return
         request.refusals += 1
         if request.refusals < self._max_attempts:
-            self._send_later(reply)
+            self._publisher.send_later(reply)
         else:
             place = reply.exchange or reply.routing_key
             detail = f"{place!r} refused the reply {request.refusals} times"
             self.dead_letter(request, "reply_refused", detail)
-
-    def _send_later(self, message: Outgoing[Delivery]) -> None:
-        message.outcome = "accepted"
-        asyncio.get_running_loop().call_later(_PAUSE_SECONDS, self._publisher.publish, message)
 
 
 def _identify(request: Delivery) -> dict[str, object]:
