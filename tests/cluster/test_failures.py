@@ -86,14 +86,15 @@ def test_nothing_is_lost_or_applied_twice(cluster, store, tmp_path):
 
 def inflict_faults(cluster, store, progress):
     progress.carry_on()
-    leader = cluster.leader_of(QUEUE)
+    killed = cluster.leader_of(QUEUE)
     with progress.during("the queue's leader is killed"):
-        leader.kill()
-    leader.start()
+        killed.kill()
+    killed.start()
     cluster.wait_until_whole(QUEUE)
 
+    # The node that was killed has lost its workers and callers.
     leader = cluster.leader_of(QUEUE)
-    follower = next(node for node in cluster.nodes if node is not leader)
+    follower = next(node for node in cluster.nodes if node not in (leader, killed))
     for role, node in (("follower", follower), ("leader", leader)):
         with ExitStack() as until_served, progress.during(f"its {role} is frozen"):
             until_served.enter_context(node.frozen())
