@@ -94,7 +94,11 @@ def test_every_secret_and_file_of_the_settings_can_be_given(pod):
         "eppProxy": {
             name: {"existingSecret": "tls"} for name in ("serverCa", "serverClientCertificate")
         },
-        "config": {"epp": {"languages": {"de.CH": "de"}, "retry_seconds": [1, 2.5]}},
+        "config": {
+            "broker": {"lane": "urgent", "tls_strict": False},
+            "proxy": {"server_tls_strict": False},
+            "epp": {"languages": {"de.CH": "de"}, "retry_seconds": [1, 2.5]},
+        },
     }
     settings = pod("epp-proxy", PROXY, values).settings
     for section in (settings.broker, settings.proxy):
