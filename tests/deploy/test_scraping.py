@@ -46,7 +46,8 @@ RISING = [
     'lgr_store_seconds_count{access="write"}',
     'lgr_request_wait_seconds_count{lane="bulk"}',
     'lgr_errors_total{code="unknown_table"}',
-    'lgr_labels_total{table="spare"}',
+    'lgr_labels_total{table="spare", disposition="valid"}',
+    'lgr_labels_total{table="spare", disposition="invalid"}',
     'lgr_epp_sessions_ended_total{cause="server_failed"}',
 ]
 
