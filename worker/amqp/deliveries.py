@@ -12,9 +12,9 @@ from pika.spec import BasicProperties
 from lgr_client.amqp.deadlines import DEADLINE_HEADER, now_in_milliseconds
 from lgr_client.amqp.frames import PERSISTENT
 from lgr_client.amqp.publisher import DIRECT_REPLY_TO
-from lgr_client.messages.envelope import Error, ErrorCode, ErrorReply, RequestId
+from lgr_client.messages.envelope import ErrorCode, RequestId
 from lgr_client.settings.broker import Lane
-from worker.messages.codec import encode_reply, salvage_id
+from worker.messages.codec import encode_error, salvage_id
 
 Cause: TypeAlias = Literal["crashed", "internal", "reply_unroutable", "reply_refused", "discarded"]
 
@@ -51,7 +51,7 @@ class Delivery(Struct):
         return salvage_id(self.body, _ID_SEARCH_BYTES)
 
     def error_reply(self, code: ErrorCode, message: str) -> bytes:
-        return encode_reply(ErrorReply(id=self.request_id(), error=Error(code, message)))
+        return encode_error(self.request_id(), code, message)
 
     def wants_direct_reply(self) -> bool:
         reply_to = self.properties.reply_to or ""

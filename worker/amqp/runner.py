@@ -8,18 +8,18 @@ from functools import partial
 from time import monotonic
 from typing import Literal, TypeAlias
 
-from lgr_client.messages.envelope import Error, ErrorCode, ErrorReply
+from lgr_client.messages.envelope import ErrorCode
 from lgr_client.settings.broker import BrokerSettings, Lane
 from worker.amqp.deliveries import Delivery
 from worker.amqp.metrics import QueueMetrics
 from worker.amqp.outbox import Outbox
-from worker.messages.codec import encode_reply
+from worker.messages.codec import encode_error
 from worker.service import Job, Service
+from worker.service.labels import MOST_SHARING
 
 _log = logging.getLogger(__name__)
 
 _TURN_SECONDS = 0.002
-_MOST_SHARING = 64
 _BULK_THREADS_DIVISOR = 4
 
 _Task: TypeAlias = tuple[Delivery, Job]
@@ -144,8 +144,8 @@ class Runner:
         """Only requests that are here already share a query. None waits for more to come."""
         while self._sharing:
             _, tasks = self._sharing.popitem()
-            for start in range(0, len(tasks), _MOST_SHARING):
-                self._submit(tasks[start : start + _MOST_SHARING])
+            for start in range(0, len(tasks), MOST_SHARING):
+                self._submit(tasks[start : start + MOST_SHARING])
 
     def _submit(self, tasks: list[_Task]) -> None:
         pool = self._threads.pool_for(*tasks[0])
@@ -197,7 +197,7 @@ class Runner:
             # The broker would close the channel, under every other request too.
             error = "too_large"
             advice = f"the reply would exceed {self._max_reply_bytes} bytes; ask for less"
-            reply = encode_reply(ErrorReply(id=job.id, error=Error(error, advice)))
+            reply = encode_error(job.id, error, advice)
         if error is not None or self._verbose:
             _log_answer(request, job, error)
         if error == "internal":

@@ -1,7 +1,7 @@
 """Options that several commands share, and finding the table that one names."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Annotated, TypeAlias
 
@@ -11,6 +11,7 @@ from msgspec import structs
 import lgr_engine
 from lgr_client.settings.keys import hint
 from worker.catalog import Catalog, Snapshot, TableVersion, Zone
+from worker.catalog.stored import Store
 from worker.cli.output import CommandError
 from worker.settings import Settings, load_settings
 from worker.settings.zones import ZoneSettings, only_set
@@ -91,10 +92,18 @@ def set_settings(settings: Settings, name: str) -> dict[str, ZoneSettings]:
     raise CommandError(f"the configuration has no zone {name}")
 
 
-def compile_zone(settings: Settings, name: str) -> Zone:
-    """Compiles the tables of this zone's set alone."""
+def compile_zone(settings: Settings, name: str, store: Callable[[], Store] | None = None) -> Zone:
+    """Compiles the tables of this zone's set alone.
+
+    A broken file stops a command: its user may take the store's version for the file's.
+    """
     zones = set_settings(settings, name)
-    return Catalog(structs.replace(settings, zones=zones)).load().zone(as_text(name))
+    snapshot = Catalog(structs.replace(settings, zones=zones), store=store).load()
+    zone = snapshot.zone(as_text(name))
+    for table in zone.all_tables:
+        if problem := snapshot.problems.get(table.id):
+            raise CommandError(f"table {table.id!r} does not load: {problem}")
+    return zone
 
 
 def is_file(name: str) -> bool:

@@ -11,8 +11,8 @@ from typing import Annotated, TypeAlias
 import typer
 from msgspec import structs
 
-from worker.catalog import Catalog, Zone
-from worker.cli.options import set_settings
+from worker.catalog import Zone
+from worker.cli.options import compile_zone
 from worker.cli.output import CommandError, print_json, printable, tell
 from worker.registry.bulk.report import Note, Report
 from worker.registry.repository import Repository
@@ -83,14 +83,7 @@ class Session:
                 tell(f"warning: zone {zone!r} may lack names: {doubt}")
 
     def zone(self, name: str) -> Zone:
-        """A broken file stops a command: its user may take the store's version for the file's."""
-        settings = structs.replace(self.settings, zones=set_settings(self.settings, name))
-        snapshot = Catalog(settings, store=lambda: self.repository.archive).load()
-        zone = snapshot.zone(name)
-        for table in zone.all_tables:
-            if problem := snapshot.problems.get(table.id):
-                raise CommandError(f"table {table.id!r} does not load: {problem}")
-        return zone
+        return compile_zone(self.settings, name, lambda: self.repository.archive)
 
 
 @contextmanager

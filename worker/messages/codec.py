@@ -9,7 +9,7 @@ from typing import TypeAlias, get_args
 import msgspec
 
 from lgr_client.errors import RequestError
-from lgr_client.messages.envelope import RequestId
+from lgr_client.messages.envelope import Error, ErrorCode, ErrorReply, RequestId
 from lgr_client.messages.labels import CheckRequest, VariantsRequest
 from lgr_client.messages.observations import ObserveRequest
 from lgr_client.messages.packages import PackageRequest
@@ -34,6 +34,12 @@ class _OnlyId(msgspec.Struct):
 
 _decode = msgspec.json.Decoder(AnyRequest).decode
 encode_reply = msgspec.json.Encoder().encode
+
+
+def encode_error(request_id: RequestId, code: ErrorCode, message: str) -> bytes:
+    # A lone surrogate, as from the name of a file, has no UTF-8.
+    message = message.encode(errors="backslashreplace").decode()
+    return encode_reply(ErrorReply(id=request_id, error=Error(code, message)))
 
 
 def decode_request(body: bytes, max_bytes: int) -> AnyRequest:

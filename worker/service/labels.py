@@ -31,8 +31,8 @@ if TYPE_CHECKING:
 
 _Judged: TypeAlias = tuple[tuple[TableVersion, ...], list[Judgement]]
 
-_SHARES_OF_A_BUDGET = 64
-"""As many checks may share a query. Together they hold a thread no longer than one may."""
+MOST_SHARING = 64
+"""Checks in one query. They share a budget too, and so hold a thread no longer than one may."""
 _SPELLING_STEPS_PER_CODE_POINT = 4
 
 
@@ -99,7 +99,7 @@ class LabelOps:
         self, requests: Sequence[LabelsRequest], zone: Zone
     ) -> list[LabelsReply | None]:
         """From one query. None for each request that must be answered alone, as a bad one must."""
-        judged, share = {}, self._settings.limits.check_budget // _SHARES_OF_A_BUDGET
+        judged, share = {}, self._settings.limits.check_budget // MOST_SHARING
         budgets = [Budget(share) for _ in requests]
         for place, request in enumerate(requests):
             with suppress(RequestError, BudgetExceededError):

@@ -10,12 +10,19 @@ from typing import Self, cast
 from prometheus_client import CollectorRegistry
 
 from lgr_client.errors import RequestError
-from lgr_client.messages.envelope import Error, ErrorCode, ErrorReply, Reply, RequestId
+from lgr_client.messages.envelope import ErrorCode, Reply, RequestId
 from lgr_client.messages.labels import LabelsReply, LabelsRequest, VariantsRequest
 from lgr_client.messages.observations import ObserveRequest
 from lgr_client.messages.tables import TablesRequest
 from worker.catalog import Catalog, Reloader, Snapshot
-from worker.messages.codec import OPS, AnyRequest, decode_request, encode_reply, salvage_id
+from worker.messages.codec import (
+    OPS,
+    AnyRequest,
+    decode_request,
+    encode_error,
+    encode_reply,
+    salvage_id,
+)
 from worker.service.labels import LabelOps, validate, zones_of_labels
 from worker.service.lazy_registry import LazyRegistry
 from worker.service.metrics import UNKNOWN_OP, ServiceMetrics
@@ -196,6 +203,4 @@ class Job:
 
     def _refuse(self, code: ErrorCode, message: str) -> bytes:
         self.error = code
-        # A lone surrogate, as from the name of a file, has no UTF-8.
-        message = message.encode(errors="backslashreplace").decode()
-        return encode_reply(ErrorReply(id=self.id, error=Error(code, message)))
+        return encode_error(self.id, code, message)
