@@ -4,6 +4,7 @@ The types recorded for a label are kept as *marks*, an `int` with two bits for e
 if one of them is in the action's list, and a miss, if one rules out `all-` or `only-variants`.
 """
 
+from collections.abc import Callable
 from functools import lru_cache
 
 from msgspec import Struct
@@ -69,6 +70,15 @@ class Actions:
         self.fired = cached(self._fired)
         self.possible = cached(self._possible)
 
+    def first(self, marks: int, passes: Callable[[Test], bool]) -> Action:
+        """The first action that a label triggers (7.4)."""
+        return next(
+            action
+            for action in self.all
+            if marks & (action.hit | action.miss) == action.hit
+            and (action.test is None or passes(action.test))
+        )
+
     def _marks(self, variant_type: str | None) -> int:
         """The marks of a mapping. One without a type records nothing (8.2)."""
         marks = 0
@@ -89,13 +99,8 @@ class Actions:
         return marks
 
     def _fired(self, marks: int, matched: int) -> Action:
-        """The first action that a label triggers (7.4). `matched` has the rules that it matches."""
-        return next(
-            action
-            for action in self.all
-            if marks & (action.hit | action.miss) == action.hit
-            and (action.test is None or bool(matched & action.test.accept) != action.test.negated)
-        )
+        """`matched` has the rules that the label matches."""
+        return self.first(marks, lambda test: bool(matched & test.accept) != test.negated)
 
     def _possible(self, marks: int, matched: int) -> frozenset[str]:
         """The dispositions still open to a label that begins with these marks and matches."""

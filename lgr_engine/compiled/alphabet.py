@@ -23,7 +23,8 @@ class Alphabet:
         self._named: dict[str, int] = {}
         self._listed: dict[Ranges, int] = {}
         self._combined: dict[int, tuple[model.SetOperator, list[int]]] = {}
-        self._starts = [0]
+        self.starts = [0]
+        """The code points at which the symbol may change."""
         self._symbols = [0]
 
     def __len__(self) -> int:
@@ -45,32 +46,39 @@ class Alphabet:
                 number = len(self)
                 self._combined[number] = (operator, numbers)
                 return number
+            case _:
+                return self.add_ranges(self.members(char_class))
+
+    def members(
+        self, char_class: model.TagClass | model.PropertyClass | model.ListedClass
+    ) -> Ranges:
+        match char_class:
             case model.TagClass(tag=tag):
-                return self.add_ranges(self._tagged(tag))
+                return self._tagged(tag)
             case model.PropertyClass():
-                return self.add_ranges(self._with_property(char_class))
+                return self._with_property(char_class)
             case model.ListedClass(ranges=ranges):
-                return self.add_ranges(ranges)
+                return merged(ranges)
 
     def close(self) -> None:
         """Cut the code space wherever a set begins or ends. No set may be added afterwards."""
         flips: defaultdict[int, int] = defaultdict(int)
         for ranges, number in self._listed.items():
-            for first, last in _merged(ranges):
+            for first, last in merged(ranges):
                 flips[first] ^= 1 << number
                 flips[last + 1] ^= 1 << number
-        self._starts = sorted({0, *flips})
+        self.starts = sorted({0, *flips})
         self._symbols = []
         completed: dict[int, int] = {}
         listed = 0
-        for start in self._starts:
+        for start in self.starts:
             listed ^= flips[start]
             if listed not in completed:
                 completed[listed] = self._with_combined(listed)
             self._symbols.append(completed[listed])
 
     def symbol(self, char: str) -> int:
-        return self._symbols[bisect_right(self._starts, ord(char)) - 1]
+        return self._symbols[bisect_right(self.starts, ord(char)) - 1]
 
     def _with_combined(self, symbol: int) -> int:
         # Operands are numbered before the set that they make up.
@@ -82,7 +90,7 @@ class Alphabet:
         chars, ranges = self._ruleset.chars, self._ruleset.ranges
         points = [ord(char.text) for char in chars if tag in char.tags and len(char.text) == 1]
         spans = [(span.first, span.last) for span in ranges if tag in span.tags]
-        return _merged([*zip(points, points, strict=True), *spans])
+        return merged([*zip(points, points, strict=True), *spans])
 
     def _with_property(self, char_class: model.PropertyClass) -> Ranges:
         version = self._ruleset.metadata.unicode_version
@@ -108,11 +116,11 @@ def _combine(operator: model.SetOperator, members: list[int]) -> int:
             return reduce(xor, members)
 
 
-def _merged(ranges: Iterable[tuple[int, int]]) -> Ranges:
-    merged: list[tuple[int, int]] = []
+def merged(ranges: Iterable[tuple[int, int]]) -> Ranges:
+    joined: list[tuple[int, int]] = []
     for first, last in sorted(ranges):
-        if merged and first <= merged[-1][1] + 1:
-            merged[-1] = (merged[-1][0], max(last, merged[-1][1]))
+        if joined and first <= joined[-1][1] + 1:
+            joined[-1] = (joined[-1][0], max(last, joined[-1][1]))
         else:
-            merged.append((first, last))
-    return tuple(merged)
+            joined.append((first, last))
+    return tuple(joined)

@@ -20,6 +20,7 @@ class Test(Struct, frozen=True, eq=False):
 
     rule: str
     negated: bool
+    nodes: int
     accept: int
     anchors: int
     floating: bool
@@ -36,6 +37,7 @@ class Automaton:
         graph = Graph(ruleset, limits)
         rules = {name: graph.add_rule(name) for name in dict.fromkeys(c.rule for c in conditions)}
         graph.alphabet.close()
+        self.alphabet = graph.alphabet
         self.symbol = graph.alphabet.symbol
         self._nodes = graph.nodes
         self.after = lru_cache(_CACHED_STEPS)(self._after)
@@ -79,14 +81,15 @@ class Automaton:
 
     def _test(self, condition: model.Condition, entry: int, numbers: range) -> Test:
         accept = 1 << numbers[0]
+        nodes = (1 << numbers.stop) - (1 << numbers.start)
         unanchored = self._closure([entry], (Kind.FORK, Kind.START, Kind.END, Kind.READ))
         anchors = self._of_kind(Kind.ANCHOR, numbers)
         # A code point of no class takes a rule least far. If each further one loses nothing of
         # what the first reached, a rule that matches one such code point matches every label.
-        first = self.search(self.initial, 0) & (1 << numbers.stop) - (1 << numbers.start)
+        first = self.search(self.initial, 0) & nodes
         constant = bool(self.finish(first) & accept) and not first & ~self.search(first, 0)
         floating = bool(unanchored & accept)
-        return Test(condition.rule, condition.negated, accept, anchors, floating, constant)
+        return Test(condition.rule, condition.negated, nodes, accept, anchors, floating, constant)
 
     def _of_kind(self, kind: Kind, numbers: range) -> int:
         return sum(1 << number for number in numbers if self._nodes[number].kind is kind)

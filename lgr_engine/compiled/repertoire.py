@@ -45,8 +45,8 @@ class Repertoire:
         self._tests = automaton.tests
         self._actions = actions
         self.chars = {char.text: char for char in ruleset.chars}
-        self._ranges = sorted(ruleset.ranges, key=lambda span: span.first)
-        self._range_starts = [span.first for span in self._ranges]
+        self.ranges = sorted(ruleset.ranges, key=lambda span: span.first)
+        self._range_starts = [span.first for span in self.ranges]
         self.sequences = sorted([text for text in self.chars if len(text) > 1], key=len)
         self._sequences_by_first = defaultdict(list)
         for text in reversed(self.sequences):
@@ -58,8 +58,8 @@ class Repertoire:
     def entry(self, text: str) -> model.Char | None:
         """The definition of a code point or sequence; one from a range is given as a `char`."""
         char = self.chars.get(text)
-        if char is None and self._ranges and len(text) == 1:
-            span = self._ranges[bisect_right(self._range_starts, ord(text)) - 1]
+        if char is None and self.ranges and len(text) == 1:
+            span = self.ranges[bisect_right(self._range_starts, ord(text)) - 1]
             if span.first <= ord(text) <= span.last:
                 return model.Char(text, context=span.context, tags=span.tags, line=span.line)
         return char

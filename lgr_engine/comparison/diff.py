@@ -1,0 +1,183 @@
+"""What changes for labels when one table takes the place of another."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeAlias
+
+from lgr_engine.comparison import causes
+from lgr_engine.comparison.alphabet import Alphabet, Column, Word, sides
+from lgr_engine.comparison.automata import Answers, Automata, Rules
+from lgr_engine.comparison.causes import Cause, Tables
+from lgr_engine.comparison.collisions import changed_collisions
+from lgr_engine.comparison.dfa import Dfa, Effort, explore, product
+from lgr_engine.comparison.findings import Difference, Undecided
+from lgr_engine.comparison.search import Avoided, Search
+from lgr_engine.comparison.structure import state_the_same
+from lgr_engine.compiled.actions import MOST_OWN_MARKS, Action
+from lgr_engine.limits import Budget
+from lgr_engine.table import Table
+
+DEFAULT_STEPS = 200_000_000
+_STEPS_TO_CONFIRM = 100
+
+_Outcome: TypeAlias = tuple[Action | None, Action | None]
+_Confirm: TypeAlias = Callable[[str, str], tuple[Difference, Cause] | None]
+
+
+def diff(
+    old: Table, new: Table, *, budget: Budget | None = None
+) -> tuple[Difference | Undecided, ...]:
+    """A short label, or a pair, for each change in behaviour.
+
+    Empty only if it is proved that all labels have the same dispositions and variants.
+    Once `budget` runs low, an `Undecided` follows what was found.
+    """
+    if state_the_same(old.ruleset, new.ruleset):
+        return ()
+    return tuple(_Comparison((old, new), Effort(budget or Budget(DEFAULT_STEPS))).findings())
+
+
+class _Comparison:
+    def __init__(self, tables: Tables, effort: Effort) -> None:
+        self._tables = tables
+        self._effort = effort
+        programs = [table.program for table in tables]
+        self._alphabet = alphabet = Alphabet(
+            programs, lambda char: any(table.covers(char) for table in tables)
+        )
+        rules = Rules(alphabet, effort)
+        self._old, self._new = (Automata(each, alphabet, rules, effort) for each in programs)
+        self._found: dict[object, Difference] = {}
+        self._unconfirmed: list[tuple[str, str]] = []
+
+    def findings(self) -> Iterator[Difference | Undecided]:
+        old, new, effort = self._old, self._new, self._effort
+        labels = product([], [old.labels, new.labels], effort)
+        self._search(labels, self._label_outcome, self._confirm_label)
+        labels_fell_short, effort.fell_short = effort.fell_short, False
+        needed = [self._is_changed(), old.accepted("label"), new.accepted("label")]
+        pairs = product(needed, [old.variants, new.variants], effort)
+        self._search(pairs, self._variant_outcome, self._confirm_variant)
+        yield from self._found.values() or changed_collisions(self._tables, self._alphabet.chars)
+        if labels_fell_short or effort.fell_short:
+            what = "labels and their variants" if labels_fell_short else "variants"
+            yield Undecided(message=f"the tables are too intricate to compare all {what}")
+        if self._unconfirmed:
+            label, variant = self._unconfirmed[0]
+            yield Undecided(
+                message=f"the tables derive {variant!r} from {label!r} in different ways, with"
+                " one result; whether that holds for all such labels is not known"
+            )
+        if any(map(_may_be_too_ambiguous, self._tables)):
+            yield Undecided(message="a table may refuse some labels as too_ambiguous")
+
+    def _search(
+        self, dfa: Dfa[Any], judge: Callable[[Any, Answers], _Outcome | None], confirm: _Confirm
+    ) -> None:
+        search = Search(dfa, self._alphabet, self._effort)
+        avoided: defaultdict[object, Avoided] = defaultdict(Avoided)
+        for goal in search.goals(judge):
+            parts = avoided[tuple(action and action.disposition for action in goal.outcome)]
+            for word in search.words(goal, parts):
+                if part := self._examine(word, confirm):
+                    parts.add(part)
+                else:
+                    search.settle(goal, word)
+
+    def _examine(self, word: Word, confirm: _Confirm) -> Word:
+        """Record what the word shows. Returns the part of it to blame, if any is."""
+        columns = self._alphabet.spelled(word)
+        cause = self._record(columns, confirm)
+        if cause is None:
+            self._unconfirmed.append(sides(columns))
+            return word
+        part = cause.columns(columns)
+        for respelled in self._alphabet.respellings(word, part):
+            if respelled != columns:
+                self._record(respelled, confirm)
+        return word[part]
+
+    def _record(self, columns: Sequence[Column], confirm: _Confirm) -> Cause | None:
+        self._effort.spend(_STEPS_TO_CONFIRM)
+        if not (confirmed := confirm(*sides(columns))):
+            return None
+        found, cause = confirmed
+        self._found.setdefault((found.kind, found.old, found.new, *cause[:2]), found)
+        return cause
+
+    def _label_outcome(self, verdict: Any, answers: Answers) -> _Outcome | None:
+        old = self._old.label_action(verdict[0], answers, "label")
+        new = self._new.label_action(verdict[1], answers, "label")
+        return None if _disposition(old) == _disposition(new) else (old, new)
+
+    def _variant_outcome(self, verdict: Any, answers: Answers) -> _Outcome | None:
+        """A label that only one table accepts has been reported, and its variants go with it."""
+        _, old_own, new_own, old_marks, new_marks = verdict
+        if not (old_marks or new_marks):
+            return None
+        for automata, marks in ((self._old, old_own), (self._new, new_own)):
+            if _disposition(automata.label_action(marks, answers, "label")) == "invalid":
+                return None
+        old = self._old.variant_action(old_marks, answers)
+        new = self._new.variant_action(new_marks, answers)
+        return None if _disposition(old) == _disposition(new) else (old, new)
+
+    def _confirm_label(self, label: str, _: str) -> tuple[Difference, Cause] | None:
+        old, new = (table.check(label).disposition for table in self._tables)
+        if old == new:
+            return None
+        cause = causes.of_label(self._tables, label)
+        found = Difference(
+            kind="disposition",
+            label=label,
+            old=old,
+            new=new,
+            cause=cause.text,
+            subject=cause.subject,
+        )
+        return found, cause
+
+    def _confirm_variant(self, label: str, variant: str) -> tuple[Difference, Cause] | None:
+        old, new = (table.variant_disposition(label, variant) for table in self._tables)
+        if old == new:
+            return None
+        cause = causes.of_variant(self._tables, label, variant)
+        found = Difference(
+            kind="variant",
+            label=label,
+            variant=variant,
+            old=old,
+            new=new,
+            cause=cause.text,
+            subject=cause.subject,
+        )
+        return found, cause
+
+    def _is_changed(self) -> Dfa[bool]:
+        return explore(
+            False,
+            [source != target for source, target in self._alphabet.columns],
+            lambda changed, differs: changed or differs,
+            lambda changed: changed or None,
+            lambda _: 1,
+            self._effort,
+        )
+
+
+def _disposition(action: Action | None) -> str:
+    return action.disposition if action else "invalid"
+
+
+def _may_be_too_ambiguous(table: Table) -> bool:
+    """`check` then answers from the number of sets of marks, which the automata do not count."""
+    actions = table.program.actions
+    chars = [char for char in table.ruleset.chars if char.variants]
+    reflexive = [(c, var) for c in chars for var in c.variants if var.target == c.text]
+    if not table.program.repertoire.sequences and not any(var.context for _, var in reflexive):
+        return False
+    sets = {0}
+    for marks in {actions.unmapped, *(actions.marks(var.type) for _, var in reflexive)}:
+        sets |= {actions.reduced(each | marks) for each in sets}
+        if len(sets) > MOST_OWN_MARKS:
+            return True
+    return False
