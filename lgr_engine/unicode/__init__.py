@@ -9,10 +9,13 @@ from functools import cache, lru_cache
 from importlib import resources
 from itertools import accumulate
 
-__all__ = ["PROPERTIES", "VERSIONS", "UnknownPropertyError", "code_points"]
+__all__ = ["PROPERTIES", "VERSIONS", "UnknownPropertyError", "code_points", "parts"]
 
 VERSIONS: tuple[str, ...] = (
     "6.3.0",
+    "7.0.0",
+    "8.0.0",
+    "9.0.0",
     "10.0.0",
     "11.0.0",
     "12.0.0",
@@ -42,6 +45,11 @@ _COMBINING_CLASSES = frozenset(map(str, range(255)))
 
 class UnknownPropertyError(ValueError):
     """There is no data for a Unicode version, a property or a value."""
+
+
+def parts(version: str) -> list[int]:
+    """A version as it sorts."""
+    return [int(part) for part in version.split(".")]
 
 
 @lru_cache(maxsize=512)

@@ -64,6 +64,15 @@ def pattern(random, start=0.3, end=0.3):
     )
 
 
+def whole_label(random):
+    """Some have a count around `start` or `end`, as ICANN's older tables do."""
+    if random.random() < 0.15:
+        either = model.Choice((model.Group(pattern(random, 0.5, 0.5)), matcher(random, 0)))
+        counted = model.Repeat(either, *random.choice([(1, None), (2, 2), (2, None), (1, 2)]))
+        return model.Group((counted,))
+    return model.Group(pattern(random))
+
+
 def anchored(random):
     behind = [model.LookBehind(pattern(random, end=0))] * (random.random() < 0.6)
     ahead = [model.LookAhead(pattern(random, start=0))] * (random.random() < 0.6)
@@ -75,8 +84,8 @@ def rules(random):
         (anchored(random), random.choice([anchored(random), model.RuleRef("w0")]))
     )
     bodies = {
-        "w0": model.Group(pattern(random)),
-        "w1": model.Group(pattern(random)),
+        "w0": whole_label(random),
+        "w1": whole_label(random),
         "a0": anchored(random),
         "a1": anchored(random),
         "a2": model.Group((either,)),

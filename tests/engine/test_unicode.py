@@ -33,6 +33,9 @@ def test_every_code_point_has_exactly_one_value(version):
             VERSIONS,
             [
                 110122,
+                112956,
+                120672,
+                128172,
                 136690,
                 137374,
                 137928,
@@ -101,8 +104,9 @@ def test_facts_and_defaults_that_hold_in_every_version(version):
 @pytest.mark.parametrize(
     ("point", "property", "value", "before", "since"),
     [
-        (0x13A0, "gc", "Lu", "6.3.0", "10.0.0"),
-        (0x1AB0, "ccc", "230", "6.3.0", "10.0.0"),
+        (0x1AB0, "ccc", "230", "6.3.0", "7.0.0"),
+        (0x13A0, "gc", "Lu", "7.0.0", "8.0.0"),
+        (0x1E922, "jt", "D", "8.0.0", "9.0.0"),
         (0x10D0, "gc", "Ll", "10.0.0", "11.0.0"),
         (0x32FF, "gc", "So", "12.0.0", "12.1.0"),
         (0x10EC0, "bc", "AL", "14.0.0", "15.0.0"),
@@ -131,7 +135,7 @@ def test_a_value_may_have_no_code_points():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (("gc", "L", "9.0.0"), "version 9.0.0 is not supported"),
+        (("gc", "L", "5.2.0"), "version 5.2.0 is not supported"),
         (("gc", "L", "../x"), "not supported"),
         (("age", "1.1", "11.0.0"), "'age' is not supported"),
         (("Script", "Latn", "11.0.0"), "write sc"),

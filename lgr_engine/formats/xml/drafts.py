@@ -69,9 +69,9 @@ def _unicode_version(document: Document) -> None:
     version = written if written.count(".") == 2 else f"{written}.0"
     users = document.find("rules//class[@property]")
     if users and is_minimum and (declared is None or version not in unicode.VERSIONS):
-        later = [known for known in unicode.VERSIONS if _parts(known) >= _parts(version)]
+        later = [v for v in unicode.VERSIONS if unicode.parts(v) >= unicode.parts(version)]
         if later:
-            version = min(later, key=_parts)
+            version = later[0]
             cause = "no version is declared" if declared is None else f"{written} is a minimum"
             message = f"properties are taken from Unicode {version}, as {cause}"
             document.warn(users[0], "assumed_unicode_version", message)
@@ -80,10 +80,6 @@ def _unicode_version(document: Document) -> None:
             declared = document.insert(meta[0], 0, "unicode-version")
     if declared is not None:
         declared.text = version
-
-
-def _parts(version: str) -> list[int]:
-    return [int(part) for part in version.split(".")]
 
 
 def _reference_ids(document: Document) -> None:

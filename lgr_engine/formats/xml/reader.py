@@ -89,7 +89,7 @@ def _read_document(document: Document, limits: Limits) -> tuple[Ruleset, Finding
         repertoire.read(sections["data"])
     ruleset = Ruleset(
         format="draft-davies-idntables" if is_draft else "rfc7940",
-        metadata=metadata,
+        metadata=replace(metadata, unicode_version=rules.unicode_version),
         chars=tuple(repertoire.chars),
         ranges=tuple(repertoire.ranges),
         classes=tuple(rules.classes),

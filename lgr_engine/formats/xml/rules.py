@@ -21,6 +21,8 @@ _AROUND_ANCHOR = ("look-behind", "anchor", "look-ahead")
 _TRIGGERS: tuple[model.Trigger, ...] = get_args(model.Trigger)
 _MOST_NESTING = 128
 """What Python's stack holds, whatever `max_nesting` says."""
+_UNDECLARED_UNICODE = "17.0.0"
+"""Not to be raised with later versions, as a stored table must keep its meaning."""
 _ONE_CODE_POINT = Shape(code_point=True)
 _POSITIONS = {
     "start": (model.Start, Shape(start=True)),
@@ -45,8 +47,8 @@ class RulesReader:
         self.classes: list[model.NamedClass] = []
         self.rules: list[model.NamedRule] = []
         self.actions: list[model.Action] = []
+        self.unicode_version = unicode_version
         self._document = document
-        self._unicode_version = unicode_version
         self._most_nesting = min(limits.max_nesting, _MOST_NESTING)
         self._shapes: dict[str, dict[str, Shape]] = {"class": {}, "rule": {}}
         self._definitions: dict[str, Element] = {}
@@ -148,12 +150,13 @@ class RulesReader:
 
     def _knows_property(self, element: Element, alias: str, value: str) -> bool:
         """4.3.7, 6.2.3"""
-        if self._unicode_version is None:
-            message = "a class by property needs a <unicode-version> in <meta>, such as 11.0.0"
-            self._document.error(element, "missing_unicode_version", message)
-            return False
+        version, doubt = _version_in_use(self.unicode_version)
+        if doubt:
+            message = f"properties are taken from Unicode {version}, as {doubt}"
+            self._document.warn(element, "assumed_unicode_version", message)
+        self.unicode_version = version
         try:
-            unicode.code_points(alias, value, self._unicode_version)
+            unicode.code_points(alias, value, version)
         except unicode.UnknownPropertyError as error:
             self._document.error(element, "unknown_property", str(error))
             return False
@@ -182,9 +185,15 @@ class RulesReader:
         if kind in _POSITIONS or kind in _AROUND_ANCHOR:
             return matcher, shape
         count = self._document.value(element, "count", values.count)
-        if count and shape.positional:
-            message = "what holds <start>, <end> or <anchor> may have no count, even by reference"
+        if count and shape.anchor:
+            message = "what holds an <anchor> may have no count, even by reference"
             self._document.error(element, "bad_count", message)
+        elif count and shape.positional:
+            message = (
+                "RFC 7940 6.3.3 allows no count on what holds <start> or <end>; it is read as in"
+                " a regular expression, but other programs may refuse the table"
+            )
+            self._document.warn(element, "count_on_position", message)
         return (model.Repeat(matcher, *count) if count else matcher), shape
 
     def _uncounted(self, kind: str, element: Element, depth: int) -> _Read:
@@ -286,3 +295,13 @@ class RulesReader:
         self.actions.append(
             model.Action(disposition, condition, trigger, types or (), **self._notes(element))
         )
+
+
+def _version_in_use(declared: str | None) -> tuple[str, str | None]:
+    """With the reason, if it is not the declared one. We have all from our oldest to our newest."""
+    if declared is None:
+        return _UNDECLARED_UNICODE, "<meta> has no <unicode-version> (RFC 7940 4.3.7)"
+    older = [v for v in unicode.VERSIONS if unicode.parts(v) <= unicode.parts(declared)]
+    if older and older[-1] not in (declared, unicode.VERSIONS[-1]):
+        return older[-1], f"there never was a version {declared}"
+    return declared, None

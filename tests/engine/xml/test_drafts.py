@@ -167,10 +167,10 @@ def test_what_is_not_understood_is_refused_on_its_line(code, rules):
 def test_only_in_draft_04_is_the_unicode_version_a_minimum():
     def using(attribute):
         rules = f'<class name="c" property="gc:L"/><action {attribute}="x"/>'
-        return draft(rules, meta="<unicode-version>7.0.0</unicode-version>")
+        return draft(rules, meta="<unicode-version>5.2.0</unicode-version>")
 
-    assert load(using("disposition")).metadata.unicode_version == "10.0.0"
-    assert "7.0.0" in refusal(using("disp")).cause
+    assert load(using("disposition")).metadata.unicode_version == "6.3.0"
+    assert "5.2.0" in refusal(using("disp")).cause
 
 
 @pytest.mark.parametrize(

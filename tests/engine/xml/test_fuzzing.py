@@ -43,7 +43,6 @@ BEYOND_THE_SCHEMA = {
     "duplicate_name",
     "duplicate_reference",
     "duplicate_variant",
-    "missing_unicode_version",
     "repeated_value",
     "reversed_range",
     "tag_on_sequence",
