@@ -75,6 +75,14 @@ class Char(Struct, frozen=True, gc=False):
     comment: str | None = None
     line: int | None = None
 
+    @property
+    def is_outside(self) -> bool:
+        """Whether it is listed only as a variant, and so is no part of the repertoire (7.2.1)."""
+        return any(
+            var.type == OUTSIDE and var.target == self.text and var.context is None
+            for var in self.variants
+        )
+
 
 class Range(Struct, frozen=True, gc=False):
     first: int

@@ -121,14 +121,18 @@ class Automata:
 
         def step(state: tuple[Reading, bool], letter: str) -> tuple[Reading, bool] | None:
             after, outcome, decisions = program.acceptor.step(state[0], letter)
-            return None if outcome == INELIGIBLE else (Reading(after & nodes, outcome, decisions), True)
+            return (
+                None
+                if outcome == INELIGIBLE
+                else (Reading(after & nodes, outcome, decisions), True)
+            )
 
         start = program.acceptor.states.start.key
         return explore(
             (start._replace(nodes=start.nodes & nodes), False),
             letters,
             step,
-            lambda state: state[1] and program.acceptor.judge(state[0]) is not None or None,
+            lambda state: (state[1] and program.acceptor.judge(state[0]) is not None) or None,
             lambda state: _STEPS_PER_READING + 2 * len(state[0].decisions),
             self._effort,
         )

@@ -98,7 +98,9 @@ def _changed_mappings(
         if OUTSIDE in before ^ after:
             yield _repertoire(source, span, OUTSIDE in before)
         elif source != target or not _is_idle(tables, before, after):
-            yield Cause(_change(tables, key, before, after), mapping_name(source, target), span=span)
+            yield Cause(
+                _change(tables, key, before, after), mapping_name(source, target), span=span
+            )
 
 
 def _is_idle(tables: Tables, *types: set[str | None]) -> bool:

@@ -29,7 +29,7 @@ class Undecided(Struct, frozen=True, kw_only=True):
 
 
 class Unharmonized(Struct, frozen=True, kw_only=True):
-    """One table makes `variant` a variant of `label`. Another accepts both, and keeps them apart."""
+    """One table makes `variant` a variant of `label`. Another accepts both as unrelated."""
 
     kind: Literal["unharmonized"] = "unharmonized"
     label: str

@@ -13,10 +13,12 @@ from lgr_engine.model import Ruleset
 __all__ = ["convert", "read_ruleset", "write_ruleset"]
 
 
-def read_ruleset(data: bytes, name: str | None = None, limits: Limits = Limits()) -> Ruleset:
+def read_ruleset(
+    data: bytes, name: str | None = None, limits: Limits = Limits(), *, preferred: bool = False
+) -> Ruleset:
     """Read a table of any format, told by its content. `name` is the file that errors name."""
     try:
-        ruleset, findings = read_despite_errors(data, name, limits)
+        ruleset, findings = read_despite_errors(data, limits, preferred=preferred)
         if findings.errors:
             raise findings.refusal()
     except TableError as error:
@@ -24,14 +26,16 @@ def read_ruleset(data: bytes, name: str | None = None, limits: Limits = Limits()
     return ruleset
 
 
-def read_despite_errors(data: bytes, name: str | None, limits: Limits) -> tuple[Ruleset, Findings]:
+def read_despite_errors(
+    data: bytes, limits: Limits, *, preferred: bool = False
+) -> tuple[Ruleset, Findings]:
     """For lint: as much as can be read. Raises `TableError` only where that is nothing."""
     if len(data) > limits.max_table_bytes:
         message = f"the file is larger than {limits.max_table_bytes} bytes (max_table_bytes)"
         raise refusal("too_large", message)
     if is_xml(data):
         return read_xml_table(data, limits)
-    return read_text_table(data, name, limits), Findings()
+    return read_text_table(data, limits, preferred=preferred), Findings()
 
 
 def convert(data: bytes, ruleset: Ruleset) -> bytes:

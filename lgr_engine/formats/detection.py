@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from typing import Literal
 
 from lgr_engine.formats.findings import refusal
 from lgr_engine.formats.xml.source import wide_encoding
@@ -20,13 +21,21 @@ _SIGNATURES = {
     b"version https://git-lfs": "a Git LFS pointer; run git lfs pull to get the table",
 }
 _HEAD_BYTES = 65536
-_HTML = re.compile(r"<(!doctype\s+html|html|head|body|pre)[\s>]", re.IGNORECASE)
+_HTML = re.compile(r"<(!doctype\s+html|html|head|body|pre|table|title|h\d|div|p)[\s>]", re.I)
 _FIRST_TAG = re.compile(r"<(?![?]|!--)")
 _TABLE_MARKUP = re.compile(r"^[ \t]*<(\?xml\s|lgr[\s>])", re.MULTILINE)
 
 
 def is_xml(data: bytes) -> bool:
-    """True for XML, False for text. Raises `TableError` for what can be neither."""
+    """Raises `TableError` for what can be no table."""
+    return _kind(data) == "xml"
+
+
+def is_html(data: bytes) -> bool:
+    return _kind(data) == "html"
+
+
+def _kind(data: bytes) -> Literal["xml", "html", "text"]:
     for signature, what in _SIGNATURES.items():
         if data.startswith(signature):
             raise refusal("not_a_table", f"the file is {what}")
@@ -40,9 +49,6 @@ def is_xml(data: bytes) -> bool:
         if _TABLE_MARKUP.search(head):
             message = "an XML table must start with <?xml or <lgr; remove the text above that"
             raise refusal("not_well_formed", message, 1)
-        return False
+        return "text"
     first_tag = _FIRST_TAG.search(re.sub(r"(?s)<!--.*?(-->|\Z)", "", start))
-    if first_tag and _HTML.match(first_tag.string, first_tag.start()):
-        message = "the file is an HTML page; download the table itself, as XML or plain text"
-        raise refusal("not_a_table", message)
-    return True
+    return "html" if first_tag and _HTML.match(first_tag.string, first_tag.start()) else "xml"

@@ -38,7 +38,7 @@ def lint(
     Validity dates are compared with `today`, by default the day in UTC.
     """
     try:
-        ruleset, faults = read_despite_errors(data, None, limits)
+        ruleset, faults = read_despite_errors(data, limits)
     except TableError as error:
         return error.findings
     findings = [*faults.errors, *ruleset.warnings]

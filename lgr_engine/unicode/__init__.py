@@ -9,7 +9,7 @@ from functools import cache, lru_cache
 from importlib import resources
 from itertools import accumulate
 
-__all__ = ["PROPERTIES", "VERSIONS", "UnknownPropertyError", "code_points", "parts"]
+__all__ = ["PROPERTIES", "VERSIONS", "UnknownPropertyError", "code_points", "parts", "script_code"]
 
 VERSIONS: tuple[str, ...] = (
     "6.3.0",
@@ -66,7 +66,7 @@ def code_points(property: str, value: str, version: str) -> tuple[tuple[int, int
         raise _unknown_property(property)
     values = _values(property, version)
     if value in values:
-        edges = list(accumulate(int(run, 16) for run in values[value].split()))
+        edges = list(accumulate(int(run, 16) for run in values[value][1].split()))
         return tuple((first, end - 1) for first, end in zip(edges[::2], edges[1::2], strict=True))
     if property == "ccc" and value in _COMBINING_CLASSES:
         return ()
@@ -77,12 +77,18 @@ def code_points(property: str, value: str, version: str) -> tuple[tuple[int, int
     )
 
 
+def script_code(name: str) -> str | None:
+    """The ISO 15924 code for any name of a script, spelt exactly."""
+    found = _values("sc", VERSIONS[-1]).get(name)
+    return found[0] if found else None
+
+
 @cache
-def _values(property: str, version: str) -> dict[str, str]:
-    """Each name of each value of `property`, with its run lengths still as text."""
+def _values(property: str, version: str) -> dict[str, tuple[str, str]]:
+    """Each name of each value of `property`, with its first name and its run lengths as text."""
     text = (resources.files(__name__) / "data" / f"{version}.txt").read_text(encoding="ascii")
     rows = (line.split(";") for line in text.splitlines() if line.startswith(f"{property};"))
-    return {name: runs for _, names, runs in rows for name in names.split()}
+    return {name: (names.split()[0], runs) for _, names, runs in rows for name in names.split()}
 
 
 def _unknown_property(property: str) -> UnknownPropertyError:

@@ -1,11 +1,9 @@
-import subprocess
-
 import pytest
 
-from tests.deploy.programs import helm_of, program
+from tests.deploy.programs import helm_of
 from tests.kubernetes.api_server import running
 from tests.kubernetes.namespace import Namespace
-from tests.support import ROOT
+from tests.support.releases import unpack_release
 from tests.support.serving import eventually
 
 RELEASED = ["21bc4b9", "8834eec"]
@@ -61,10 +59,4 @@ def namespace(api, major, tmp_path):
 @pytest.fixture(scope="session", params=RELEASED)
 def released(request, tmp_path_factory):
     """The folder of a released chart."""
-    command = [program("git"), "archive", request.param, "helm"]
-    archive = subprocess.run(command, cwd=ROOT, capture_output=True)
-    if archive.returncode:
-        pytest.skip(f"the checkout lacks the commit {request.param}")
-    folder = tmp_path_factory.mktemp("released")
-    subprocess.run(["tar", "-x"], cwd=folder, input=archive.stdout, check=True)
-    return folder / "helm"
+    return unpack_release(request.param, tmp_path_factory.mktemp("released"), "helm") / "helm"

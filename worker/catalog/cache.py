@@ -5,8 +5,8 @@ from concurrent.futures import Future
 
 from cachetools import LRUCache
 
-import lgr_engine
 from lgr_engine import Limits, Table
+from lgr_engine.loading import load_version
 from worker.catalog.metrics import CatalogMetrics
 from worker.catalog.versions import TableSource, TableVersion
 
@@ -51,7 +51,7 @@ class TableCache:
             return first.result()
         try:
             with self._metrics.compile_seconds.time():
-                table = lgr_engine.loads(file.source, file.file_name, self._limits)
+                table = load_version(file.source, file.version, file.file_name, self._limits)
             with self._lock:
                 self._tables[file.version] = table
             mine.set_result(table)

@@ -15,7 +15,7 @@ _USUAL_SUFFIXES = (".xml", ".txt", ".lgr")
 _IGNORED = re.compile(
     r"""[.\#].* | .*~ | lost\+found | (readme|licen[cs]e|notice|copying|changelog)([.-].*)?
     | .*\.(bak|old|orig|new|rej|te?mp|swp|part|partial|crdownload|dpkg-\w+|rpm\w+)
-    | .*\.(md|rst|html?|pdf|toml|ya?ml|jsonl?|log|sig|asc|sha\d+|rng|rnc|xsd|zip|gz|py|sh)
+    | .*\.(md|rst|pdf|toml|ya?ml|jsonl?|log|sig|asc|sha\d+|rng|rnc|xsd|zip|gz|py|sh)
     | .*\.(db|sqlite3?)(-\w+)?""",
     re.IGNORECASE | re.VERBOSE | re.DOTALL,
 )

@@ -17,6 +17,10 @@ from worker.catalog.watcher import Change
 
 log = logging.getLogger(__name__)
 
+# The table may then answer otherwise than its registry does.
+_LOGGED_WARNINGS = ("ambiguous_second_column", "rule_in_comment")
+_MOST_LOGGED = 10
+
 
 class TableSources:
     """Not thread-safe. Requests see it only through snapshots."""
@@ -122,6 +126,7 @@ class TableSources:
         log.info("table %r is at version %s", source.id, source.version)
         if warning := validity_warning(source.id, table.table.metadata):
             log.warning("%s", warning)
+        _log_doubts(source, table)
         return table
 
     def _comparable(self, previous: TableSource, table: TableVersion) -> TableVersion | None:
@@ -158,6 +163,14 @@ class TableSources:
             f"version {serving.version} goes on serving" if serving else "this file is not served"
         )
         log.error("table %r does not load, so %s: %s", table_id, outcome, problem)
+
+
+def _log_doubts(source: TableSource, table: TableVersion) -> None:
+    doubts = [each for each in table.table.ruleset.warnings if each.code in _LOGGED_WARNINGS]
+    for each in doubts[:_MOST_LOGGED]:
+        log.warning("table %r, %s:%s: %s", source.id, source.file_name, each.line, each.message)
+    if more := len(doubts[_MOST_LOGGED:]):
+        log.warning("table %r has %d more such lines; see lgr lint", source.id, more)
 
 
 def _source(change: Change, data: bytes) -> TableSource:

@@ -4,11 +4,11 @@ import re
 
 from lgr_engine.decoding import decode_lines
 from lgr_engine.formats.detection import is_xml
-from lgr_engine.model import OUTSIDE, Ruleset, Var
+from lgr_engine.model import Ruleset, Var
 from lgr_engine.results import notation
 from worker.catalog.versions import TableVersion
 
-_END_MARK = re.compile(r"#\s*EOF", re.IGNORECASE)
+_END_MARK = re.compile(r"#\s*EOF|.*</html>", re.IGNORECASE)
 _PADDING = " \t;,\x1a"
 _REMEDY = 'if the file is complete, end it with the line "# EOF"'
 
@@ -50,9 +50,7 @@ def _has_end_mark(table: TableVersion) -> bool:
 def _entries(ruleset: Ruleset) -> dict[str, tuple[Var, ...]]:
     """The repertoire in the order of the file, with the variants of each element."""
     entries = [
-        (char.line or 0, char.text, char.variants)
-        for char in ruleset.chars
-        if not any(var.type == OUTSIDE for var in char.variants)
+        (char.line or 0, char.text, char.variants) for char in ruleset.chars if not char.is_outside
     ]
     for span in ruleset.ranges:
         entries += [(span.line or 0, chr(point), ()) for point in range(span.first, span.last + 1)]

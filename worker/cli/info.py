@@ -60,13 +60,14 @@ def _summary(table: lgr_engine.Table, name: str) -> Summary:
     ruleset = table.ruleset
     types = Counter(variant.type or "" for char in ruleset.chars for variant in char.variants)
     in_ranges = sum(span.last - span.first + 1 for span in ruleset.ranges)
+    members = [char.text for char in ruleset.chars if not char.is_outside]
     return Summary(
         file=as_text(name),
         format=ruleset.format,
         version=table.version,
         metadata=ruleset.metadata,
-        code_points=in_ranges + sum(len(char.text) == 1 for char in ruleset.chars),
-        sequences=sum(len(char.text) > 1 for char in ruleset.chars),
+        code_points=in_ranges + sum(len(text) == 1 for text in members),
+        sequences=sum(len(text) > 1 for text in members),
         mappings=types.total(),
         variant_types=dict(types.most_common()),
         classes=len(ruleset.classes),

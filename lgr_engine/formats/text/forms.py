@@ -10,7 +10,11 @@ from msgspec.structs import replace
 from lgr_engine.formats.text.repertoire import Form
 from lgr_engine.model import OUTSIDE, Action, Trigger
 
-CLOSURE_TYPES: dict[Form, str] = {"rfc3743": "character", "rfc3743-four-column": "blocked"}
+CLOSURE_TYPES: dict[Form, str] = {
+    "rfc3743": "character",
+    "rfc3743-four-column": "blocked",
+    "canonical": "blocked",
+}
 """The forms whose variants are transitive, and the type of a mapping that only follows from it."""
 
 
@@ -40,6 +44,10 @@ _ACTIONS: dict[Form, tuple[Action, ...]] = {
         _NOT_IN_TABLE,
         _action("activated", "only-variants", "preferred r-preferred", "all preferred variants"),
         _action("allocatable", "any-variant", "preferred character", "reserved for the holder"),
+    ),
+    "canonical": (
+        _NOT_IN_TABLE,
+        _action("blocked", "any-variant", "blocked", "it has the label's canonical form"),
     ),
     "rfc3743-four-column": (
         _NOT_IN_TABLE,

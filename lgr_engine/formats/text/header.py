@@ -6,9 +6,9 @@ from contextlib import suppress
 from datetime import date
 from typing import TypeVar
 
-from lgr_engine import unicode
 from lgr_engine.formats.findings import Findings, quoted
 from lgr_engine.formats.text.entries import Entry, EntryError
+from lgr_engine.formats.text.fields import parse_date, parse_languages
 from lgr_engine.formats.xml import values
 from lgr_engine.model import Metadata, Reference, Scope
 
@@ -16,12 +16,15 @@ T = TypeVar("T")
 
 _REFERENCE = re.compile(r"reference\s+([0-9]{1,9})(?:[:.]?\s+(.*))?", re.IGNORECASE)
 _VERSION = re.compile(r"version\s+([0-9][\w.]*)(?:\s+([0-9][0-9/.-]*))?", re.IGNORECASE)
-_FIELD = re.compile(r"([A-Za-z/ ]{3,40}):\s*(\S.*)")
-_YEAR_FIRST = re.compile(r"([0-9]{4})[-/.]?([0-9]{2})[-/.]?([0-9]{2})")
-_YEAR_LAST = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4})")
-_LANGUAGE_FIELDS = ("language", "language tag", "script", "script/language identifier")
-# ISO 15924 has these beside the scripts of Unicode.
-_WRITING_SYSTEMS = ("Hans", "Hant", "Jpan", "Kore")
+_VERSION_IN_WORDS = re.compile(r"version\s+([0-9][\w.]*+)[\s,(]+([\w\s,.-]+)\)?", re.IGNORECASE)
+_FIELD = re.compile(r"([A-Za-z/. -]{3,40}+)\s*[:=\t]\s*(\S.*)|(?i:(version)\s+([0-9][\w.]*))")
+_LANGUAGE_FIELD = re.compile(
+    r"(idn )?(language|script)s?(( ?/ ?| or )(language|script))?( (tag|code|identifier|id|name))?"
+)
+_SECOND_COLUMN = re.compile(r"second column: *(preferred|canonical)", re.IGNORECASE)
+_VERSION_FIELDS = ("version", "version number", "version no.", "table version")
+_START_FIELDS = ("effective date", "effective", "effective from", "valid from")
+_DATE_FIELDS = ("date", "publication date", "published")
 
 
 class Header:
@@ -32,10 +35,21 @@ class Header:
         self._references: dict[str, Reference] = {}
         self._commented_references: dict[str, Reference] = {}
         self._fields: dict[str, str] = {}
-        self._description: list[str] = []
         self._version: str | None = None
         self._version_comment: str | None = None
         self._posted: date | None = None
+        self._above_entries: list[str] = []
+        self.is_over = False
+        """Set at the first entry."""
+        self.has_statements = False
+        self.second_column: str | None = None
+        """What an operator has stated above the entries."""
+        self.comments: list[tuple[int, str]] = []
+        """Those that stand alone, and the titles, each after the number of its line."""
+
+    @property
+    def above_entries(self) -> str:
+        return "\n".join(self._above_entries)
 
     def add_statement(self, text: str, comment: str | None, line: int) -> bool:
         """Take a Reference or Version line. False if `text` is neither."""
@@ -43,54 +57,66 @@ class Header:
             reference = Reference(str(int(found[1])), found[2] or "", comment or None)
             if self._references.setdefault(reference.id, reference).text != reference.text:
                 raise EntryError(f"reference {reference.id} is described twice")
-        elif found := _VERSION.fullmatch(text):
+        elif found := _VERSION.fullmatch(text) or _with_date_in_words(text):
             if self._version not in (None, found[1]):
                 raise EntryError("the table has a second Version line; is it two tables joined?")
             self._version, self._version_comment = found[1], comment or None
             if found[2]:
                 self._posted = self._version_date(found[2], line)
+        self.has_statements |= found is not None and not self.is_over
         return found is not None
 
     def add_title(self, text: str, line: int) -> None:
         message = f"{quoted(text)} is read as a title; start the line with # to make it a comment"
         self._findings.warn("title_line", message, line)
-        self.add_comment(text)
+        self.add_comment(text, line)
 
-    def add_comment(self, text: str | None) -> None:
+    def add_comment(self, text: str | None, line: int) -> None:
         if text is None:
             return
-        self._description.append(text)
+        if not self.is_over:
+            self._above_entries.append(text)
+            if stated := _SECOND_COLUMN.fullmatch(text):
+                self.second_column = stated[1].lower()
+        self.comments.append((line, text))
         if found := _REFERENCE.fullmatch(text):
             reference = Reference(str(int(found[1])), found[2] or "")
             self._commented_references.setdefault(reference.id, reference)
         elif found := _FIELD.fullmatch(text):
-            self._fields.setdefault(found[1].strip().lower(), found[2])
+            name, value = filter(None, found.groups())
+            self._fields.setdefault(" ".join(name.lower().replace("-", " ").split()), value)
 
     def metadata(self, entries: Iterable[Entry]) -> Metadata:
-        description = "\n".join(self._description).strip()
-        tags = (self._field(name, _language) for name in _LANGUAGE_FIELDS)
-        scope = self._field("tld", lambda text: values.domain(text.strip(".")))
+        description = "\n".join(text for _, text in self.comments).strip()
+        names = sorted(filter(_LANGUAGE_FIELD.fullmatch, self._fields), key=lambda n: "script" in n)
+        tags = (
+            tag
+            for name in names
+            for tag in parse_languages(self._fields[name], script="language" not in name)
+        )
+        scope = self._field(["tld"], lambda text: values.domain(text.strip(".")))
         return Metadata(
-            version=self._version or self._field("version", values.token),
+            version=self._version or self._field(_VERSION_FIELDS, values.token),
             version_comment=self._version_comment,
-            posted=self._posted,
-            languages=tuple(dict.fromkeys(tag for tag in tags if tag)),
+            posted=self._posted or self._field(_DATE_FIELDS, parse_date),
+            languages=tuple(dict.fromkeys(tags)),
             scopes=(Scope("domain", scope),) if scope else (),
             description=description or None,
             description_type="text/plain" if description else None,
-            validity_start=self._field("effective date", _date),
+            validity_start=self._field(_START_FIELDS, parse_date),
             references=self._all_references(entries),
         )
 
-    def _field(self, name: str, parse: Callable[[str], T]) -> T | None:
+    def _field(self, names: Iterable[str], parse: Callable[[str], T]) -> T | None:
         """A comment is free text, so one that does not parse just stays in the description."""
-        with suppress(KeyError, ValueError):
-            return parse(self._fields[name])
+        for name in names:
+            with suppress(KeyError, ValueError):
+                return parse(self._fields[name])
         return None
 
     def _version_date(self, text: str, line: int) -> date | None:
         try:
-            return _date(text)
+            return parse_date(text)
         except ValueError:
             message = f"the version's date {quoted(text)} is left out; write it as YYYYMMDD"
             self._findings.warn("bad_date", message, line)
@@ -109,22 +135,10 @@ class Header:
         return tuple(references.values())
 
 
-def _date(text: str) -> date:
-    """Raises `ValueError` also where day and month could be either way round."""
-    if found := _YEAR_FIRST.fullmatch(text):
-        return date(*map(int, found.groups()))
-    if found := _YEAR_LAST.fullmatch(text):
-        month, day = sorted((int(found[1]), int(found[2])))
-        if day > 12 or day == month:
-            return date(int(found[3]), month, day)
-    raise ValueError(text)
-
-
-def _language(text: str) -> str:
-    """A language tag, or a script as RFC 7940 4.3.3 writes it."""
-    if len(text) != 4:
-        return values.language_tag(text)
-    script = text.title()
-    if script not in _WRITING_SYSTEMS:
-        unicode.code_points("sc", script, unicode.VERSIONS[-1])
-    return f"und-{script}"
+def _with_date_in_words(text: str) -> re.Match[str] | None:
+    """With other words after its number, a line is a title."""
+    if found := _VERSION_IN_WORDS.fullmatch(text):
+        with suppress(ValueError):
+            parse_date(found[2])
+            return found
+    return None

@@ -38,6 +38,11 @@ class _Graph:
             text: {element.text for column in entry.columns for element in column}
             for text, entry in repertoire.entries.items()
         }
+        if repertoire.form == "canonical":
+            # All that have one form are variants, whether or not a third column says so.
+            for text in repertoire.entries:
+                for target in list(self._targets[text]):
+                    self._targets.setdefault(target, set()).add(text)
 
     def char(self, entry: Entry) -> Char:
         source = entry.source.text

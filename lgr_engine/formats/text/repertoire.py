@@ -7,11 +7,13 @@ from typing import Literal, TypeAlias
 from msgspec import Struct
 
 from lgr_engine.formats.findings import Findings
+from lgr_engine.formats.text.columns import second_column
 from lgr_engine.formats.text.entries import Entry
+from lgr_engine.formats.text.header import Header
 from lgr_engine.model import Range
 from lgr_engine.results import notation
 
-Form: TypeAlias = Literal["list", "rfc4290", "rfc3743", "rfc3743-four-column"]
+Form: TypeAlias = Literal["list", "rfc4290", "rfc3743", "rfc3743-four-column", "canonical"]
 
 
 class Repertoire(Struct, frozen=True):
@@ -22,8 +24,8 @@ class Repertoire(Struct, frozen=True):
     ranges: tuple[Range, ...]
 
 
-def settle(entries: Sequence[Entry], findings: Findings) -> Repertoire:
-    form = _form(entries, findings)
+def settle(entries: Sequence[Entry], header: Header, findings: Findings) -> Repertoire:
+    form = _form(entries, header, findings)
     spans = [entry for entry in entries if entry.last is not None]
     _check_hyphens([span for span in spans if span.hyphenated], form, findings)
     chars: dict[str, Entry] = {}
@@ -36,7 +38,7 @@ def settle(entries: Sequence[Entry], findings: Findings) -> Repertoire:
     return Repertoire(form, chars, tuple(_ranges(spans, points, findings)))
 
 
-def _form(entries: Sequence[Entry], findings: Findings) -> Form:
+def _form(entries: Sequence[Entry], header: Header, findings: Findings) -> Form:
     separated = [entry for entry in entries if entry.separator]
     if not separated:
         return "list"
@@ -49,11 +51,12 @@ def _form(entries: Sequence[Entry], findings: Findings) -> Form:
         findings.error("mixed_forms", message, other.line)
     if first.separator == "|":
         return "rfc4290"
-    return _columns_form([entry for entry in separated if entry.separator == ";"], findings)
+    return _columns_form(entries, header, findings)
 
 
-def _columns_form(entries: Sequence[Entry], findings: Findings) -> Form:
+def _columns_form(every: Sequence[Entry], header: Header, findings: Findings) -> Form:
     """Columns mean other things in each form, so a line with variants must have them all."""
+    entries = [entry for entry in every if entry.separator == ";"]
     full = [entry for entry in entries if len(entry.columns) == 3]
     witness = next((entry for entry in full if entry.columns[2]), None)
     if witness is None and len(full) == len(entries):
@@ -63,12 +66,17 @@ def _columns_form(entries: Sequence[Entry], findings: Findings) -> Form:
             "always empty; for the three columns of RFC 3743, remove the last ';' of each line"
         )
         findings.warn("ambiguous_columns", message, witness.line)
+    meaning = "preferred" if witness else second_column(header, every, findings)
+    if meaning == "canonical":
+        return "canonical"  # It needs no third column.
     needed = 3 if witness else 2
     rule = f"line {witness.line} has 4" if witness else "RFC 3743 has 3"
     for entry in entries:
         if len(entry.columns) < needed and any(_others(entry)):
             message = f"the line has {len(entry.columns) + 1} columns, but {rule}"
             findings.error("wrong_column_count", message, entry.line)
+    if meaning is None:
+        return "canonical"  # It activates nothing.
     return "rfc3743-four-column" if witness else "rfc3743"
 
 

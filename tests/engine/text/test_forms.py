@@ -50,7 +50,7 @@ def test_a_variant_inside_a_range_stays_valid():
 
 
 def test_a_preferred_variant_outside_the_repertoire_is_reported():
-    assert warnings("0061;0062;\n") == [("preferred_outside_repertoire", 1)]
+    assert warnings("4E00;4E01;\n") == [("preferred_outside_repertoire", 1)]
 
 
 def test_four_columns_block_a_mixture_with_an_unchanged_character():
@@ -83,7 +83,7 @@ def test_three_columns_agree_with_the_procedure_of_rfc3743(rows, data):
     expected |= dict.fromkeys(
         map("".join, product(*(rows[char][0] for char in label))), "activated"
     )
-    compiled = table(text)
+    compiled = table(f"# Second column: preferred\n{text}")
     assert variants(compiled, label) | {label: compiled.check(label).disposition} == expected
     assert compiled.check(label + "e").disposition == "invalid"
 

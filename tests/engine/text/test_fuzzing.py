@@ -13,11 +13,23 @@ SEEDS = {
         "0061(1);0061(1);0062(1,2),0063 0064\n0062;0061;0065 # b\n0063;;\n"
     ),
     "four-column": "# Version: 1\n0061;0061;0062;0063\n0062;0061;0062;\n0063;0061,0063;0063;0064\n",
+    "canonical": "# The canonical form is second.\n0061;0061;0062\n0062;0061;\n0063;0061\n0065\n",
+    "ambiguous": "0061;0061;0062\n0062;0061;0061\n0063;;\n",
+    "described": (
+        "12 High Street\nLanguage: German (de)\n# Effective Date: 5 May 2026\n"
+        "U+0061 - LATIN SMALL LETTER A\n0062\tb\nc U+0063 # precedes U+0061\nU+00DF|U+0065 ß\n"
+    ),
+    "html-table": (
+        "<html><title>de</title><!-- c --><h1>Letters</h1><table><tr><th>Point<th>Glyph</tr>"
+        "<tr><td>U+0061</td><td>a</td></tr>\n<tr><td>00DF<td>&szlig;<br></table></html>"
+    ),
+    "html-pre": "<html><p>Version: 2</p><pre>\n0061;0061;0062 # a\n<b>0062</b>;0061;\n</pre>",
 }
 PIECES = [
     *(bytes([byte]) for byte in b";|:,-()# \t\r\n.016aF<&\0\x0c\x1a\x85\xff"),
     *(b"U+", b"..", b"0061", b"D800", b"FFFFFFFF", b"0000", b"\xef\xbf\xbf", b"\xff\xfe"),
     *(b"\nReference 1", b"\nVersion 9", b"\xc2\x85", b"\xe2\x80\xa8", b"\xd9\xa1"),
+    *(b"<td>", b"<tr>", b"</table>", b"<pre>", b"<![", b"<!--", b"&#0;", b"&#xD800;", b"<s>"),
 ]
 
 
@@ -44,13 +56,15 @@ def answers(table):
 def test_damage_gives_an_error_or_a_table_that_converts(form):
     generator = random.Random(form)
     loaded = 0
-    for _ in range(800):
+    for _ in range(500):
         data = mutated(SEEDS[form].encode(), generator)
         try:
             ruleset = read_ruleset(data)
         except lgr_engine.TableError:
+            assert len(lgr_engine.content_version(data)) == 16
             continue
         loaded += 1
+        assert lgr_engine.loads(data).version == lgr_engine.content_version(data), data
         converted = lgr_engine.loads(write_ruleset(ruleset))
         assert answers(converted) == answers(lgr_engine.Table(ruleset)), data
-    assert 40 < loaded < 760
+    assert 25 < loaded < 475

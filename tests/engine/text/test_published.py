@@ -2,6 +2,8 @@
 
 import re
 
+import pytest
+
 import lgr_engine
 from lgr_engine.formats import read_ruleset
 from tests.engine.text.support import table, variants
@@ -37,3 +39,24 @@ def test_appendix_b_of_rfc7940(shared):
         "\u4e7e\u4e7e",
     }
     assert list(found.values()).count("blocked") == 32
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "names-without-hash.txt",
+        "names-after-dash.txt",
+        "with-characters.txt",
+        "saved-page.html",
+        "headers-in-words.txt",
+    ],
+)
+def test_the_cases_of_plain_lists(shared, name):
+    chars = lgr_engine.load(shared / "cases" / name).ruleset.chars
+    assert [char.text for char in chars] == ["a", "b", "ä"]
+
+
+def test_the_case_of_canonical_columns(shared):
+    loaded = lgr_engine.load(shared / "cases" / "canonical-columns.txt")
+    assert set(variants(loaded, "café").values()) == {"blocked"}
+    assert str(loaded.metadata.validity_start) == "2015-01-15"

@@ -48,7 +48,7 @@ def test_the_way_it_was_saved_changes_nothing(data):
         ("V+0061", "not a code point"),
         ("ABCG;ABCD;", "not a code point"),
         ("ä", "not a code point"),
-        ("U+0061 LATIN SMALL LETTER A", "put # before"),
+        ("U+0061 some words", "put # before"),
         ("U+0061 1676", "only some code points"),
         ("U+0061\tU+0062", "separate columns"),
         ("U+0061,U+0062", "its own line"),
@@ -152,6 +152,6 @@ def test_metadata_references_comments_and_lines_are_kept():
 
 
 def test_doubtful_metadata_stays_in_the_description():
-    meta = ruleset("# Effective Date: 04-12-2026\n# Language: Urdu\n0061").metadata
+    meta = ruleset("# Effective Date: 04-12-2026\n# Language: Manx\n0061").metadata
     assert (meta.validity_start, meta.languages) == (None, ())
     assert "04-12-2026" in meta.description

@@ -84,7 +84,7 @@ UNREADABLE = {
     "cut short": CLEAN[: CLEAN.index(b"<range")],
     "the file is empty": codecs.BOM_UTF8 + b" \r\n",
     "is empty": b"",
-    "an HTML page": b"\n<!DOCTYPE html>\n<html><body><pre>U+0061</pre></body></html>",
+    "an HTML page": b"\n<!DOCTYPE html>\n<html><body><pre>Sign in</pre></body></html>",
     "HTML page; download": "<!-- saved --><HTML><p>404".encode("utf-16"),
     "its root element is 'svg'": b"<svg/>",
     "gzip": gzip.compress(CLEAN),

@@ -7,10 +7,9 @@ from types import SimpleNamespace
 
 import pytest
 
-import lgr_engine
 from lgr_client.errors import RequestError
 from tests.support.serving import ask, eventually, serving, table_xml, write_config, write_tables
-from worker.catalog import Catalog, watcher
+from worker.catalog import Catalog, cache, watcher
 from worker.settings import SettingsError, load_settings
 
 AB, AC = table_xml("ab"), table_xml("ac")
@@ -253,7 +252,7 @@ def test_the_service_reloads_by_itself(tmp_path):
 
 
 def test_a_slow_compile_holds_up_no_request(tmp_path, monkeypatch):
-    began, may_end, loads = threading.Event(), threading.Event(), lgr_engine.loads
+    began, may_end, loads = threading.Event(), threading.Event(), cache.load_version
 
     def slow_loads(data, *arguments):
         if data == AC.encode():
@@ -261,7 +260,7 @@ def test_a_slow_compile_holds_up_no_request(tmp_path, monkeypatch):
             assert may_end.wait(60)
         return loads(data, *arguments)
 
-    monkeypatch.setattr(lgr_engine, "loads", slow_loads)
+    monkeypatch.setattr(cache, "load_version", slow_loads)
     files = {"t.xml": AB, "u.xml": table_xml("b")}
     with serving(tmp_path, files, "reload_seconds = 0\ncache_size = 1") as service:
         write_tables(tmp_path, {"t.xml": AC})
@@ -279,3 +278,19 @@ def test_threads_that_want_one_table_share_its_compile(tmp_path):
     with ThreadPoolExecutor(4) as pool:
         versions = list(pool.map(snapshot.table, "tttt"))
     assert len({id(version.table) for version in versions}) == 1
+
+
+def test_a_saved_page_serves_and_doubts_about_a_table_are_logged(open_catalog, caplog):
+    catalog = open_catalog(
+        {
+            "ca.html": "<html><pre>U+0061\n# U+00E0 is a variant of U+0061.\nU+00E0</pre></html>",
+            "fr.txt": "0065;0065;\n00E9;0065;\n",
+            "index.html": "<html><p>Our tables</p></html>",
+        }
+    )
+    assert (list(catalog.snapshot.sources), catalog.snapshot.problems) == (["ca", "fr"], {})
+    warned = [each.getMessage() for each in caplog.records if each.levelname == "WARNING"]
+    assert [each.split(": ")[0] for each in warned] == [
+        "table 'ca', ca.html:2",
+        "table 'fr', fr.txt:2",
+    ]

@@ -141,3 +141,8 @@ def test_the_manual_lists_every_code():
     codes = set(re.findall(call, source))
     assert len(codes) > 40
     assert {code for code in codes if f"`{code}`" not in manual} == set()
+
+
+def test_info_counts_no_variant_outside_the_repertoire(tmp_path):
+    (tmp_path / "t.txt").write_text("U+0061|U+0430\nU+0062\n")
+    assert json.loads(run_lgr("info", "--json", tmp_path / "t.txt").stdout)["code_points"] == 2

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import msgspec
 
-import lgr_engine
 from lgr_engine import Limits, TableError
+from lgr_engine.loading import load_version, possible_versions
 from worker.catalog import TableVersion
 from worker.label_files import LabelFileError
 from worker.registry.repository import Repository
@@ -40,6 +40,7 @@ def read_history(repository: Repository, zone: str, folder: Path, limits: Limits
 
 def _load(path: Path, table_id: str, limits: Limits) -> TableVersion:
     source = path.read_bytes()
-    if lgr_engine.content_version(source) != path.name:
+    if path.name not in possible_versions(source):
         raise TableError("the file has changed since it was exported", str(path))
-    return TableVersion(table_id, path.name, source, lgr_engine.loads(source, str(path), limits))
+    table = load_version(source, path.name, str(path), limits)
+    return TableVersion(table_id, path.name, source, table)

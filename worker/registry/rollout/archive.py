@@ -7,9 +7,9 @@ import threading
 
 from cachetools import LRUCache
 
-import lgr_engine
 from lgr_client.errors import RequestError
 from lgr_engine import Limits, Table, TableError
+from lgr_engine.loading import load_version
 from worker.catalog.stored import ZoneHistory
 from worker.registry.store.database import Database
 from worker.registry.store.zone_rows import ZoneRows
@@ -58,6 +58,7 @@ class Archive:
 
     def _compile(self, version: str) -> Table:
         try:
-            return lgr_engine.loads(self.source(version), f"stored table {version}", self._limits)
+            name = f"stored table {version}"
+            return load_version(self.source(version), version, name, self._limits)
         except TableError as error:
             raise RequestError("unavailable", str(error)) from None
