@@ -1,14 +1,14 @@
 """One table as automata over the alphabet of a comparison."""
 
-from collections.abc import Callable, Iterator, Mapping
-from functools import cached_property, reduce
-from operator import or_
-from typing import Any, Literal, NamedTuple, TypeAlias
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from operator import itemgetter
+from typing import Literal, NamedTuple, TypeAlias
 
 from lgr_engine.comparison.alphabet import Alphabet
 from lgr_engine.comparison.derivations import Marks, derivations
 from lgr_engine.comparison.dfa import Dfa, Effort, explore, product
-from lgr_engine.compiled.acceptor import INELIGIBLE, Reading
+from lgr_engine.comparison.eligibility import eligibility
 from lgr_engine.compiled.actions import Action
 from lgr_engine.compiled.automaton import Test
 from lgr_engine.compiled.lattice import precedence
@@ -16,7 +16,6 @@ from lgr_engine.compiled.program import Program
 
 Side: TypeAlias = Literal["label", "variant"]
 
-_STEPS_PER_READING = 15
 _STEPS_PER_RULE_STEP = 3
 
 
@@ -109,30 +108,8 @@ class Automata:
         )
 
     def _where_eligible(self, eligible: Dfa[bool], derived: Dfa[Marks]) -> Dfa[Marks]:
-        second: Callable[[Any], Marks] = lambda verdicts: verdicts[1]  # noqa: E731
-        return product([eligible, derived], [], self._effort).mapped(second)
+        return product([eligible, derived], [], self._effort).mapped(itemgetter(1))
 
     @cached_property
     def _eligible(self) -> Dfa[bool]:
-        program = self._program
-        letters = list(map(program.letters.of, self._alphabet.chars))
-        elements = [e for letter in set(letters) for e in program.repertoire.starting_with(letter)]
-        nodes = reduce(or_, {element.test.nodes for element in elements if element.test}, 0)
-
-        def step(state: tuple[Reading, bool], letter: str) -> tuple[Reading, bool] | None:
-            after, outcome, decisions = program.acceptor.step(state[0], letter)
-            return (
-                None
-                if outcome == INELIGIBLE
-                else (Reading(after & nodes, outcome, decisions), True)
-            )
-
-        start = program.acceptor.states.start.key
-        return explore(
-            (start._replace(nodes=start.nodes & nodes), False),
-            letters,
-            step,
-            lambda state: (state[1] and program.acceptor.judge(state[0]) is not None) or None,
-            lambda state: _STEPS_PER_READING + 2 * len(state[0].decisions),
-            self._effort,
-        )
+        return eligibility(self._program, self._alphabet.chars, self._effort)

@@ -3,7 +3,8 @@
 It agrees with `Lattice` wherever the first label is eligible.
 """
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from operator import or_
 from typing import NamedTuple, TypeAlias
@@ -47,10 +48,13 @@ class _Claim(NamedTuple):
     ahead: int
 
 
+_Claims: TypeAlias = frozenset[_Claim]
+
+
 class _Derivation(NamedTuple):
     marks: int
     rest: tuple[Column, ...]
-    claims: frozenset[_Claim]
+    claims: _Claims
 
 
 _State: TypeAlias = tuple[int, frozenset[_Derivation]]
@@ -70,6 +74,8 @@ class _Builder:
         self._links = links
         self._in_sequences = set("".join(program.repertoire.sequences))
         self._nodes = 0
+        self._rules: dict[int, Test] = {}
+        """One test stands for a rule's `when` and `not-when`, so that their claims compare."""
 
     def build(self, columns: Sequence[Column], effort: Effort) -> Dfa[Marks]:
         ways = [tuple(self._ways(column)) for column in columns]
@@ -104,7 +110,11 @@ class _Builder:
                 first, *rest = aligned(element.text, target)
                 if first != column:
                     continue
-                contexts = [(t, passes != t.negated) for t, passes in (*own, *tests) if t]
+                contexts = [
+                    (self._rules.setdefault(t.accept, t), passes != t.negated)
+                    for t, passes in (*own, *tests)
+                    if t
+                ]
                 if all(matches for test, matches in contexts if test.constant):
                     still_open = tuple([each for each in contexts if not each[0].constant])
                     yield _Way(tuple(rest), marks, len(element.text), still_open)
@@ -129,13 +139,18 @@ class _Builder:
         nodes, before = state
         symbol = read.symbol
         following = nodes if symbol is None else self._automaton.search(nodes, symbol) & self._nodes
-        after = set()
+        after: defaultdict[tuple[int, tuple[Column, ...]], set[_Claims]] = defaultdict(set)
         for derivation in before:
             for marks, rest, claims in self._continued(derivation, read, nodes):
                 left = claims if symbol is None else self._advanced(claims, symbol, following)
                 if left is not None:
-                    after.add(_Derivation(marks, rest, left))
-        return (following, frozenset(after)) if after else None
+                    after[marks, rest].add(left)
+        kept = frozenset(
+            _Derivation(*key, claims)
+            for key, alternatives in after.items()
+            for claims in _weakest(alternatives)
+        )
+        return (following, kept) if kept else None
 
     def _continued(self, so_far: _Derivation, read: _Input, nodes: int) -> Iterator[_Derivation]:
         marks, rest, claims = so_far
@@ -151,9 +166,7 @@ class _Builder:
             all_marks = self._program.actions.reduced(marks | way.marks)
             yield _Derivation(all_marks, way.rest, claims.union(made))
 
-    def _advanced(
-        self, claims: frozenset[_Claim], symbol: int, nodes: int
-    ) -> frozenset[_Claim] | None:
+    def _advanced(self, claims: _Claims, symbol: int, nodes: int) -> _Claims | None:
         """The claims still open; None if one has turned out false."""
         left = []
         for test, matches, skip, ahead in claims:
@@ -163,7 +176,7 @@ class _Builder:
                 left.append(_Claim(test, matches, max(skip - 1, 0), moved))
             elif has_matched != matches:
                 return None
-        return frozenset(left)
+        return _simplified(left) if len(left) > 1 else frozenset(left)
 
     def _judge(self, state: _State) -> Marks | None:
         finish = self._automaton.finish
@@ -175,3 +188,40 @@ class _Builder:
             and all(bool((matched | finish(c.ahead)) & c.test.accept) == c.matches for c in claims)
         )
         return found or None
+
+
+def _simplified(claims: Sequence[_Claim]) -> _Claims | None:
+    """Without those that follow from others; None if they contradict each other."""
+    failing: dict[tuple[Test, int], int] = {}
+    for test, matches, skip, ahead in claims:
+        if not matches:
+            failing[test, skip] = failing.get((test, skip), 0) | ahead
+    kept = [_Claim(test, False, skip, ahead) for (test, skip), ahead in failing.items()]
+    matching = set()
+    for claim in claims:
+        if claim.matches:
+            lost = failing.get((claim.test, claim.skip))
+            if lost is not None and not claim.ahead & ~lost:
+                return None
+            matching.add(claim._replace(ahead=claim.ahead & ~(lost or 0)))
+    kept += (c for c in matching if not any(o != c and _implies(o, c) for o in matching))
+    return frozenset(kept)
+
+
+def _weakest(alternatives: set[_Claims]) -> Iterable[_Claims]:
+    """A derivation is needless beside one that differs only in claiming less."""
+    if len(alternatives) == 1:
+        return alternatives
+    return [
+        own
+        for own in alternatives
+        if not any(
+            other != own and all(any(_implies(mine, claim) for mine in own) for claim in other)
+            for other in alternatives
+        )
+    ]
+
+
+def _implies(first: _Claim, second: _Claim) -> bool:
+    fewer, more = (first, second) if first.matches else (second, first)
+    return first[:3] == second[:3] and not fewer.ahead & ~more.ahead

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from itertools import product as spellings
 from typing import Any, TypeAlias
 
 from lgr_engine.comparison import causes
@@ -14,11 +16,16 @@ from lgr_engine.comparison.findings import Difference, Undecided
 from lgr_engine.comparison.search import Avoided, Search
 from lgr_engine.comparison.structure import state_the_same
 from lgr_engine.compiled.actions import MOST_OWN_MARKS, Action
+from lgr_engine.errors import BudgetExceededError
 from lgr_engine.limits import Budget
 from lgr_engine.table import Table
 
 DEFAULT_STEPS = 200_000_000
-_STEPS_TO_CONFIRM = 100
+_STEPS_TO_CONFIRM = 400
+_STEPS_PER_LISTING_STEP = 20
+_LONGEST_TRIED = 5
+_MOST_REPEATS = 30
+"""One change can show in endlessly many words, none of which is a part of another."""
 
 _Outcome: TypeAlias = tuple[Action | None, Action | None]
 _Confirm: TypeAlias = Callable[[str, str], tuple[Difference, Cause] | None]
@@ -55,9 +62,11 @@ class _Comparison:
         labels = product([], [old.labels, new.labels], effort)
         self._search(labels, self._label_outcome, self._confirm_label)
         labels_fell_short, effort.fell_short = effort.fell_short, False
-        needed = [self._is_changed(), old.accepted("label"), new.accepted("label")]
+        needed: list[Dfa[Any]] = [self._is_changed(), old.accepted("label"), new.accepted("label")]
         pairs = product(needed, [old.variants, new.variants], effort)
         self._search(pairs, self._variant_outcome, self._confirm_variant)
+        if labels_fell_short or effort.fell_short or self._unconfirmed:
+            self._try_short_labels()
         yield from self._found.values() or changed_collisions(self._tables, self._alphabet.chars)
         if labels_fell_short or effort.fell_short:
             what = "labels and their variants" if labels_fell_short else "variants"
@@ -78,11 +87,37 @@ class _Comparison:
         avoided: defaultdict[object, Avoided] = defaultdict(Avoided)
         for goal in search.goals(judge):
             parts = avoided[tuple(action and action.disposition for action in goal.outcome)]
+            repeats = 0
             for word in search.words(goal, parts):
+                known = len(self._found)
                 if part := self._examine(word, confirm):
                     parts.add(part)
                 else:
                     search.settle(goal, word)
+                repeats = repeats + 1 if part and len(self._found) == known else 0
+                if repeats == _MOST_REPEATS:
+                    break
+
+    def _try_short_labels(self) -> None:
+        """For when the automata have not settled it."""
+        budget = Budget(self._effort.share() // _STEPS_PER_LISTING_STEP)
+        lengths = range(1, _LONGEST_TRIED + 1)
+        words = (word for n in lengths for word in spellings(self._alphabet.chars, repeat=n))
+        with suppress(BudgetExceededError):
+            for label in map("".join, words):
+                budget.spend(len(label))
+                self._note(self._confirm_label(label, label))
+                if all(table.check(label).disposition != "invalid" for table in self._tables):
+                    old, new = (
+                        {
+                            (each.label, each.disposition)
+                            for each in t.variants(label, budget=budget)
+                        }
+                        for t in self._tables
+                    )
+                    for variant, _ in sorted(old ^ new):
+                        budget.spend(_STEPS_TO_CONFIRM // _STEPS_PER_LISTING_STEP)
+                        self._note(self._confirm_variant(label, variant))
 
     def _examine(self, word: Word, confirm: _Confirm) -> Word:
         """Record what the word shows. Returns the part of it to blame, if any is."""
@@ -99,7 +134,10 @@ class _Comparison:
 
     def _record(self, columns: Sequence[Column], confirm: _Confirm) -> Cause | None:
         self._effort.spend(_STEPS_TO_CONFIRM)
-        if not (confirmed := confirm(*sides(columns))):
+        return self._note(confirm(*sides(columns)))
+
+    def _note(self, confirmed: tuple[Difference, Cause] | None) -> Cause | None:
+        if confirmed is None:
             return None
         found, cause = confirmed
         self._found.setdefault((found.kind, found.old, found.new, *cause[:2]), found)
