@@ -74,19 +74,14 @@ class Alphabet:
         self.sources = [letter[x] for x, _ in self.columns]
         self.targets = [letter[y] for _, y in self.columns]
         self.chars = [x for x, _ in self.columns[: self.letters]]
-        self.apart = apart
-        """The code points of mappings that take several columns. Each is a letter by itself."""
 
     def spelled(self, word: Word) -> list[Column]:
         return [self.columns[number] for number in word]
 
     def respellings(self, word: Word, part: slice) -> Iterator[list[Column]]:
-        """The word, and if `part` is one column, with each other of its group in its place."""
+        """If `part` is one column, the word with each other of its group in its place."""
         columns = self.spelled(word)
-        if len(word[part]) != 1:
-            yield columns
-            return
-        for member in self.groups[word[part.start]]:
+        for member in self.groups[word[part.start]][1:] if len(word[part]) == 1 else ():
             yield [*columns[: part.start], member, *columns[part.stop :]]
 
 

@@ -113,3 +113,19 @@ class Automata:
     @cached_property
     def _eligible(self) -> Dfa[bool]:
         return eligibility(self._program, self._alphabet.chars, self._effort)
+
+
+def disposition(action: Action | None) -> str:
+    return action.disposition if action else "invalid"
+
+
+def changed(alphabet: Alphabet, effort: Effort) -> Dfa[bool]:
+    """Over columns: the words in which some column has two different sides."""
+    return explore(
+        False,
+        [source != target for source, target in alphabet.columns],
+        lambda has_changed, differs: has_changed or differs,
+        lambda has_changed: has_changed or None,
+        lambda _: 1,
+        effort,
+    )

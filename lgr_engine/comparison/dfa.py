@@ -13,6 +13,8 @@ Input = TypeVar("Input", bound=Hashable)
 Verdict = TypeVar("Verdict", bound=Hashable)
 Other = TypeVar("Other", bound=Hashable)
 
+DEFAULT_STEPS = 200_000_000
+"""Twice what ICANN's most intricate table, that for Myanmar, needs. A few minutes at most."""
 _SHARES = 8
 """One automaton or search may take this part of what is left, so that it starves no other."""
 _STEPS_PER_STATE = 20
@@ -21,8 +23,8 @@ _STEPS_PER_STATE = 20
 class Effort:
     """A budget that is shared out. Work past a share is left undone, and noted here."""
 
-    def __init__(self, budget: Budget) -> None:
-        self._budget = budget
+    def __init__(self, budget: Budget | None) -> None:
+        self._budget = budget or Budget(DEFAULT_STEPS)
         self.fell_short = False
 
     def share(self) -> int:

@@ -1,34 +1,28 @@
 """What changes for labels when one table takes the place of another."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import product as spellings
 from typing import Any, TypeAlias
 
 from lgr_engine.comparison import causes
-from lgr_engine.comparison.alphabet import Alphabet, Column, Word, sides
-from lgr_engine.comparison.automata import Answers, Automata, Rules
+from lgr_engine.comparison.alphabet import Alphabet
+from lgr_engine.comparison.automata import Answers, Automata, Rules, changed, disposition
 from lgr_engine.comparison.causes import Cause, Tables
 from lgr_engine.comparison.collisions import changed_collisions
-from lgr_engine.comparison.dfa import Dfa, Effort, explore, product
+from lgr_engine.comparison.dfa import Dfa, Effort, product
 from lgr_engine.comparison.findings import Difference, Undecided
-from lgr_engine.comparison.search import Avoided, Search
+from lgr_engine.comparison.search import STEPS_TO_CONFIRM, Search
 from lgr_engine.comparison.structure import state_the_same
 from lgr_engine.compiled.actions import MOST_OWN_MARKS, Action
 from lgr_engine.errors import BudgetExceededError
 from lgr_engine.limits import Budget
 from lgr_engine.table import Table
 
-DEFAULT_STEPS = 200_000_000
-_STEPS_TO_CONFIRM = 400
 _STEPS_PER_LISTING_STEP = 20
 _LONGEST_TRIED = 5
-_MOST_REPEATS = 30
-"""One change can show in endlessly many words, none of which is a part of another."""
 
 _Outcome: TypeAlias = tuple[Action | None, Action | None]
-_Confirm: TypeAlias = Callable[[str, str], tuple[Difference, Cause] | None]
 
 
 def diff(
@@ -41,7 +35,7 @@ def diff(
     """
     if state_the_same(old.ruleset, new.ruleset):
         return ()
-    return tuple(_Comparison((old, new), Effort(budget or Budget(DEFAULT_STEPS))).findings())
+    return tuple(_Comparison((old, new), Effort(budget)).findings())
 
 
 class _Comparison:
@@ -55,48 +49,36 @@ class _Comparison:
         rules = Rules(alphabet, effort)
         self._old, self._new = (Automata(each, alphabet, rules, effort) for each in programs)
         self._found: dict[object, Difference] = {}
-        self._unconfirmed: list[tuple[str, str]] = []
 
     def findings(self) -> Iterator[Difference | Undecided]:
         old, new, effort = self._old, self._new, self._effort
         labels = product([], [old.labels, new.labels], effort)
-        self._search(labels, self._label_outcome, self._confirm_label)
+        first = Search(labels, self._alphabet, effort)
+        first.run(self._label_outcome, _dispositions, self._confirm_label)
         labels_fell_short, effort.fell_short = effort.fell_short, False
-        needed: list[Dfa[Any]] = [self._is_changed(), old.accepted("label"), new.accepted("label")]
+        needed: list[Dfa[Any]] = [
+            changed(self._alphabet, effort),
+            old.accepted("label"),
+            new.accepted("label"),
+        ]
         pairs = product(needed, [old.variants, new.variants], effort)
-        self._search(pairs, self._variant_outcome, self._confirm_variant)
-        if labels_fell_short or effort.fell_short or self._unconfirmed:
+        second = Search(pairs, self._alphabet, effort)
+        second.run(self._variant_outcome, _dispositions, self._confirm_variant)
+        unconfirmed = first.unconfirmed or second.unconfirmed
+        if labels_fell_short or effort.fell_short or unconfirmed:
             self._try_short_labels()
         yield from self._found.values() or changed_collisions(self._tables, self._alphabet.chars)
         if labels_fell_short or effort.fell_short:
             what = "labels and their variants" if labels_fell_short else "variants"
             yield Undecided(message=f"the tables are too intricate to compare all {what}")
-        if self._unconfirmed:
-            label, variant = self._unconfirmed[0]
+        elif unconfirmed:
+            label, variant = unconfirmed
             yield Undecided(
                 message=f"the tables derive {variant!r} from {label!r} in different ways, with"
                 " one result; whether that holds for all such labels is not known"
             )
         if any(map(_may_be_too_ambiguous, self._tables)):
             yield Undecided(message="a table may refuse some labels as too_ambiguous")
-
-    def _search(
-        self, dfa: Dfa[Any], judge: Callable[[Any, Answers], _Outcome | None], confirm: _Confirm
-    ) -> None:
-        search = Search(dfa, self._alphabet, self._effort)
-        avoided: defaultdict[object, Avoided] = defaultdict(Avoided)
-        for goal in search.goals(judge):
-            parts = avoided[tuple(action and action.disposition for action in goal.outcome)]
-            repeats = 0
-            for word in search.words(goal, parts):
-                known = len(self._found)
-                if part := self._examine(word, confirm):
-                    parts.add(part)
-                else:
-                    search.settle(goal, word)
-                repeats = repeats + 1 if part and len(self._found) == known else 0
-                if repeats == _MOST_REPEATS:
-                    break
 
     def _try_short_labels(self) -> None:
         """For when the automata have not settled it."""
@@ -106,7 +88,7 @@ class _Comparison:
         with suppress(BudgetExceededError):
             for label in map("".join, words):
                 budget.spend(len(label))
-                self._note(self._confirm_label(label, label))
+                self._confirm_label(label, label)
                 if all(table.check(label).disposition != "invalid" for table in self._tables):
                     old, new = (
                         {
@@ -116,37 +98,17 @@ class _Comparison:
                         for t in self._tables
                     )
                     for variant, _ in sorted(old ^ new):
-                        budget.spend(_STEPS_TO_CONFIRM // _STEPS_PER_LISTING_STEP)
-                        self._note(self._confirm_variant(label, variant))
+                        budget.spend(STEPS_TO_CONFIRM // _STEPS_PER_LISTING_STEP)
+                        self._confirm_variant(label, variant)
 
-    def _examine(self, word: Word, confirm: _Confirm) -> Word:
-        """Record what the word shows. Returns the part of it to blame, if any is."""
-        columns = self._alphabet.spelled(word)
-        cause = self._record(columns, confirm)
-        if cause is None:
-            self._unconfirmed.append(sides(columns))
-            return word
-        part = cause.columns(columns)
-        for respelled in self._alphabet.respellings(word, part):
-            if respelled != columns:
-                self._record(respelled, confirm)
-        return word[part]
-
-    def _record(self, columns: Sequence[Column], confirm: _Confirm) -> Cause | None:
-        self._effort.spend(_STEPS_TO_CONFIRM)
-        return self._note(confirm(*sides(columns)))
-
-    def _note(self, confirmed: tuple[Difference, Cause] | None) -> Cause | None:
-        if confirmed is None:
-            return None
-        found, cause = confirmed
-        self._found.setdefault((found.kind, found.old, found.new, *cause[:2]), found)
-        return cause
+    def _note(self, found: Difference, cause: Cause) -> tuple[Cause, bool]:
+        key = found.kind, found.old, found.new, cause.text, cause.subject
+        return cause, self._found.setdefault(key, found) is found
 
     def _label_outcome(self, verdict: Any, answers: Answers) -> _Outcome | None:
         old = self._old.label_action(verdict[0], answers, "label")
         new = self._new.label_action(verdict[1], answers, "label")
-        return None if _disposition(old) == _disposition(new) else (old, new)
+        return None if disposition(old) == disposition(new) else (old, new)
 
     def _variant_outcome(self, verdict: Any, answers: Answers) -> _Outcome | None:
         """A label that only one table accepts has been reported, and its variants go with it."""
@@ -154,13 +116,13 @@ class _Comparison:
         if not (old_marks or new_marks):
             return None
         for automata, marks in ((self._old, old_own), (self._new, new_own)):
-            if _disposition(automata.label_action(marks, answers, "label")) == "invalid":
+            if disposition(automata.label_action(marks, answers, "label")) == "invalid":
                 return None
         old = self._old.variant_action(old_marks, answers)
         new = self._new.variant_action(new_marks, answers)
-        return None if _disposition(old) == _disposition(new) else (old, new)
+        return None if disposition(old) == disposition(new) else (old, new)
 
-    def _confirm_label(self, label: str, _: str) -> tuple[Difference, Cause] | None:
+    def _confirm_label(self, label: str, _: str) -> tuple[Cause, bool] | None:
         old, new = (table.check(label).disposition for table in self._tables)
         if old == new:
             return None
@@ -173,9 +135,9 @@ class _Comparison:
             cause=cause.text,
             subject=cause.subject,
         )
-        return found, cause
+        return self._note(found, cause)
 
-    def _confirm_variant(self, label: str, variant: str) -> tuple[Difference, Cause] | None:
+    def _confirm_variant(self, label: str, variant: str) -> tuple[Cause, bool] | None:
         old, new = (table.variant_disposition(label, variant) for table in self._tables)
         if old == new:
             return None
@@ -189,21 +151,11 @@ class _Comparison:
             cause=cause.text,
             subject=cause.subject,
         )
-        return found, cause
-
-    def _is_changed(self) -> Dfa[bool]:
-        return explore(
-            False,
-            [source != target for source, target in self._alphabet.columns],
-            lambda changed, differs: changed or differs,
-            lambda changed: changed or None,
-            lambda _: 1,
-            self._effort,
-        )
+        return self._note(found, cause)
 
 
-def _disposition(action: Action | None) -> str:
-    return action.disposition if action else "invalid"
+def _dispositions(outcome: _Outcome) -> tuple[str, str]:
+    return disposition(outcome[0]), disposition(outcome[1])
 
 
 def _may_be_too_ambiguous(table: Table) -> bool:

@@ -48,4 +48,6 @@ class UnlinkedScripts(Struct, frozen=True, kw_only=True):
     """As ISO 15924 codes: that of `label`, and that of `variant`."""
     label: str
     variant: str
+    letters: tuple[tuple[str, str], ...]
+    """The look-alikes that are to be linked, the closest first."""
     remedy: str

@@ -2,14 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
-from lgr_engine.comparison.alphabet import Alphabet, Word
+from lgr_engine.comparison.alphabet import Alphabet, Word, sides
 from lgr_engine.comparison.automata import Answers, Question
+from lgr_engine.comparison.causes import Cause
 from lgr_engine.comparison.dfa import Dfa, Effort
 
 Outcome = TypeVar("Outcome", bound=Hashable)
+Confirm: TypeAlias = Callable[[str, str], tuple[Cause, bool] | None]
+"""Asks the tables about a label and a variant. Gives the cause, and whether it is a new finding."""
 
+STEPS_TO_CONFIRM = 400
+_MOST_REPEATS = 30
+"""One change can show in endlessly many words, none of which is a part of another."""
 _STEPS_PER_ANSWER = 4
 _STEPS_PER_NODE = 5
 _INPUTS_PER_STEP = 4
@@ -49,6 +55,9 @@ class Search:
 
     def __init__(self, dfa: Dfa[Any], alphabet: Alphabet, effort: Effort) -> None:
         self._dfa = dfa
+        self._alphabet = alphabet
+        self.unconfirmed: tuple[str, str] | None = None
+        """The first label and variant that the automata found, and the tables did not bear out."""
         self._effort = effort
         self._width = width = len(dfa.rows[0])
         self._sides = {"label": alphabet.sources[:width], "variant": alphabet.targets[:width]}
@@ -61,7 +70,40 @@ class Search:
             for following in set(row):
                 self._predecessors[following].append(state)
 
-    def goals(self, judge: Callable[[Any, Answers], Outcome | None]) -> list[Goal[Outcome]]:
+    def run(
+        self,
+        judge: Callable[[Any, Answers], Outcome | None],
+        kind: Callable[[Outcome], Hashable],
+        confirm: Confirm,
+    ) -> None:
+        """Pass words with an outcome to `confirm`. Those of one `kind` share what is blamed."""
+        avoided: defaultdict[Hashable, Avoided] = defaultdict(Avoided)
+        for goal in self._goals(judge):
+            parts, repeats = avoided[kind(goal.outcome)], 0
+            for word in self._words(goal, parts):
+                part, is_new = self._examine(word, confirm)
+                if part:
+                    parts.add(part)
+                else:
+                    goal.ends.difference_update(self._states[self._dfa.verdict(word)])
+                repeats = repeats + 1 if part and not is_new else 0
+                if repeats == _MOST_REPEATS:
+                    break
+
+    def _examine(self, word: Word, confirm: Confirm) -> tuple[Word, bool]:
+        """The part of the word to blame, which is empty for a rule, and whether it was news."""
+        columns = self._alphabet.spelled(word)
+        self._effort.spend(STEPS_TO_CONFIRM)
+        if (confirmed := confirm(*sides(columns))) is None:
+            self.unconfirmed = self.unconfirmed or sides(columns)
+            return word, False
+        cause, is_new = confirmed
+        part = cause.columns(columns)
+        for respelled in self._alphabet.respellings(word, part):
+            confirm(*sides(respelled))
+        return word[part], is_new
+
+    def _goals(self, judge: Callable[[Any, Answers], Outcome | None]) -> list[Goal[Outcome]]:
         """All the cases in which `judge` gives an outcome, those with the fewest matches first."""
         goals: dict[Hashable, Goal[Outcome]] = {}
         spent, share = 0, self._effort.share()
@@ -77,8 +119,8 @@ class Search:
         self._effort.spend(spent)
         return sorted(goals.values(), key=lambda goal: sum(goal.answers.values()))
 
-    def words(self, goal: Goal[Outcome], avoided: Avoided) -> Iterator[Word]:
-        """Shortest first. After each, the caller must add to `avoided`, or call `settle`."""
+    def _words(self, goal: Goal[Outcome], avoided: Avoided) -> Iterator[Word]:
+        """Shortest first. After each, the caller must add to `avoided`, or take from `ends`."""
         asked = {question: True for question, matches in goal.answers.items() if matches}
         asked = dict(list(asked.items())[:1])
         ends, alive = 0, set[int]()
@@ -94,10 +136,6 @@ class Search:
                     break
             else:
                 yield word
-
-    def settle(self, goal: Goal[Outcome], word: Word) -> None:
-        """Seek no more words with the verdict of this one."""
-        goal.ends.difference_update(self._states[self._dfa.verdict(word)])
 
     def _rule(self, question: Question) -> Dfa[bool]:
         if question not in self._rules:

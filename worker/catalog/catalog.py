@@ -29,8 +29,10 @@ class Catalog:
         settings: Settings,
         registry: CollectorRegistry | None = None,
         store: Callable[[], Store] | None = None,
+        on_new_zone: Callable[[Zone], None] = lambda zone: None,
     ) -> None:
         """With no `store`, a table is only ever compared with what this catalog has served."""
+        self._on_new_zone = on_new_zone
         tables, limits = settings.tables, settings.limits.for_tables()
         self._settings = settings
         self._zones: Mapping[str, ZoneSettings] = settings.zones
@@ -170,6 +172,8 @@ class Catalog:
                 old = self.snapshot.zones.get(name)
                 zone = alone[name].among(alone[member] for member in members)
                 zones[name] = old if old and _content(old) == _content(zone) else zone
+                if zones[name] is not old:
+                    self._on_new_zone(zone)
         self.snapshot = Snapshot(
             cache=self._cache,
             sources=dict(sorted(self._sources.serving.items())),

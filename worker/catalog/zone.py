@@ -58,6 +58,10 @@ class Zone(Struct, frozen=True, eq=False, dict=True):
             p for s in settings for p in (s.variant_policy, *s.table_policies.values())
         )
 
+    @property
+    def takes_ascii_without_table(self) -> bool:
+        return not (self.settings.idn_only or self._tables_govern_ascii)
+
     def judge(
         self,
         labels: Iterable[str],

@@ -28,6 +28,8 @@ COMMANDS = (
     "info",
     "lint",
     "convert",
+    "diff",
+    "harmony",
     "worker",
     "dead-letters",
     "registry",

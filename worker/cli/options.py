@@ -36,6 +36,9 @@ TablesOption: TypeAlias = Annotated[
         show_default=False,
     ),
 ]
+AllOption: TypeAlias = Annotated[
+    bool, typer.Option("--all", help="Show every finding, not only the first few of each group.")
+]
 JsonOption: TypeAlias = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
 
 

@@ -13,6 +13,7 @@ EXIT_FINDINGS = 1
 """The command ran, and the answer is no: an invalid label, a collision, a lint error."""
 EXIT_ERROR = 2
 """The command could not run."""
+_SHOWN_OF_A_GROUP = 5
 
 
 class CommandError(Exception):
@@ -24,6 +25,17 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(char if char.isprintable() else f"<U+{ord(char):04X}>" for char in text)
+
+
+def print_some(heading: str, lines: list[str], show_all: bool) -> None:
+    """A group of findings, after an empty line."""
+    shown = lines if show_all else lines[:_SHOWN_OF_A_GROUP]
+    more = [f"and {len(lines) - len(shown):,} more; --all shows them"] if shown != lines else []
+    print(f"\n{printable(heading)}", *map(printable, shown + more), sep="\n  ")
+
+
+def shown_pair(label: str, variant: str | None) -> str:
+    return f"'{label}'" if variant is None else f"'{label}' and '{variant}'"
 
 
 def tell(message: str) -> None:

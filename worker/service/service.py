@@ -15,6 +15,7 @@ from lgr_client.messages.labels import LabelsReply, LabelsRequest, VariantsReque
 from lgr_client.messages.observations import ObserveRequest
 from lgr_client.messages.tables import TablesRequest
 from worker.catalog import Catalog, Reloader, Snapshot
+from worker.catalog.look_alikes import warn_of_unlinked_scripts
 from worker.messages.codec import (
     OPS,
     AnyRequest,
@@ -46,7 +47,10 @@ class Service:
         self.metrics_registry = metrics_registry
         self.metrics = ServiceMetrics(metrics_registry)
         self.catalog: Catalog = Catalog(
-            settings, metrics_registry, lambda: self._registry.get().archive
+            settings,
+            metrics_registry,
+            lambda: self._registry.get().archive,
+            warn_of_unlinked_scripts,
         )
         self._reloader = Reloader(self.catalog, settings.tables.reload_seconds)
         self._registry: LazyRegistry = LazyRegistry(settings, self.catalog, metrics_registry)
