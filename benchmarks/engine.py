@@ -1,4 +1,4 @@
-"""The engine beside lgr-core and beside its floor: checks, variant lists, loading and memory."""
+"""The engine beside lgr-core and beside its floor: checks, variant lists, loading, diff, memory."""
 
 import json
 import subprocess
@@ -9,11 +9,13 @@ from statistics import geometric_mean, median
 from typing import Any
 
 from lxml import etree
+from msgspec.structs import replace
 
 import lgr_engine
 from benchmarks.measure import print_table, resident_megabytes, seconds_each, verdict
 from benchmarks.peer import Peer, PeerUnavailableError, unicode_database
 from benchmarks.words import LANGUAGES, table_path, tables_dir, words
+from lgr_engine.formats import convert, write_ruleset
 
 RUNS = 5
 WARM_UP = 2_000
@@ -137,6 +139,33 @@ def loading() -> None:
     )
 
 
+def comparing() -> None:
+    source = table_path("zh").read_bytes()
+    table = lgr_engine.loads(source)
+    # Actions that can never fire make the tables differ on paper, so that only a search can tell.
+    repeated = replace(table.ruleset, actions=table.ruleset.actions * 2)
+    others = {
+        "its conversion": convert(source, table.ruleset),
+        "a copy with its actions given twice": write_ruleset(repeated),
+    }
+    print()
+    for name, other in others.items():
+        ratios = []
+        for _ in range(RUNS):
+            pair = lgr_engine.loads(source), lgr_engine.loads(other)
+            seconds = seconds_each(_prove_the_same, [pair])
+            ratios.append(seconds / (2 * seconds_each(lgr_engine.loads, [source, other])))
+        print(
+            f"Proving zh.xml the same as {name}: {median(ratios):.1f} times loading both"
+            f" (at most 10: {verdict(median(ratios) <= 10)})"
+        )
+
+
+def _prove_the_same(pair: tuple[lgr_engine.Table, lgr_engine.Table]) -> None:
+    if findings := lgr_engine.diff(*pair):
+        sys.exit(f"the tables were not proved the same: {findings[0]}")
+
+
 def memory() -> None:
     tables = [lgr_engine.load(path) for path in sorted(tables_dir().glob("*.xml"))]
     size = resident_megabytes()
@@ -154,6 +183,7 @@ def find_peers() -> dict[str, Peer]:
 
 def main() -> None:
     loading()
+    comparing()
     explosions()
     sys.stdout.flush()
     # A process of its own, without the word lists and lgr-core.

@@ -15,6 +15,9 @@ Column: TypeAlias = tuple[str, str]
 Word: TypeAlias = tuple[int, ...]
 """Letters or columns, by their numbers."""
 
+_MOST_FROM_RANGES = 100_000
+_SURROGATES = range(0xD800, 0xE000)
+
 
 def aligned(source: str, target: str) -> tuple[Column, ...]:
     """A mapping as columns, such that aß to ass and ßa to ssa both contain ß to ss."""
@@ -92,14 +95,19 @@ def _mappings(program: Program) -> Iterator[tuple[str, model.Var]]:
 
 
 def _code_points(programs: Sequence[Program], targets: set[str]) -> list[str]:
-    """All that are listed, and of a range one for each stretch. Plain letters come first."""
+    """Plain letters come first. Of vast ranges, one stands for each stretch that is alike."""
     listed = set("".join([*targets, *("".join(program.repertoire.chars) for program in programs)]))
     points = set(map(ord, listed))
-    if ranges := [span for program in programs for span in program.repertoire.ranges]:
-        points |= {point + 1 for point in points}
+    ranges = [span for program in programs for span in program.repertoire.ranges]
+    if sum(span.last - span.first for span in ranges) < _MOST_FROM_RANGES:
+        points.update(*(range(span.first, span.last + 1) for span in ranges))
+    else:
+        points |= {_SURROGATES.stop, *(point + 1 for point in points)}
         points.update(edge for span in ranges for edge in (span.first, span.last + 1))
         points.update(*(program.automaton.alphabet.starts for program in programs))
-    chars = [chr(point) for point in sorted(points) if point <= 0x10FFFF]
+    chars = [
+        chr(point) for point in sorted(points) if point <= 0x10FFFF and point not in _SURROGATES
+    ]
     return sorted(chars, key=lambda char: not char.isalpha())
 
 

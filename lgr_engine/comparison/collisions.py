@@ -14,13 +14,18 @@ _MOST_TRIES = 100_000
 
 
 def changed_collisions(tables: Tables, letters: Sequence[str]) -> Iterator[Difference]:
-    shown = set()
+    shown: set[object] = set()
     for mapping, label, other in islice(_candidates(tables, letters), _MOST_TRIES):
-        if mapping in shown or not all(_accepts(t, x) for t in tables for x in (label, other)):
+        pair = frozenset((label, other))
+        if (
+            mapping in shown
+            or pair in shown
+            or not all(_accepts(t, x) for t in tables for x in (label, other))
+        ):
             continue
         old, new = ("collides" if table.collides(label, other) else None for table in tables)
         if old != new:
-            shown.add(mapping)
+            shown.update((mapping, pair))
             yield Difference(
                 kind="collision",
                 label=label,

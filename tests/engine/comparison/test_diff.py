@@ -90,6 +90,12 @@ def test_each_code_point_and_mapping_is_listed_with_its_cause():
     }
 
 
+def test_a_change_in_the_midst_of_a_vast_range():
+    spans = '<range first-cp="0100" last-cp="{}"/><range first-cp="{}" last-cp="10FFFF"/>'
+    old, new = (table(spans.format("2FFFF", first)) for first in ("30000", "30001"))
+    assert shown(old, new) == [("\U00030000", None, "valid", "invalid")]
+
+
 def test_labels_that_collide_through_an_index_label_alone():
     old = table(char("x", var("a", "blocked")), char("y", var("a", "blocked")))
     assert shown(old, table(char("x"), char("y"))) == [("x", "y", "collides", None)]

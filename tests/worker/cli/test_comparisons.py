@@ -5,6 +5,7 @@ import json
 import pytest
 
 from tests.support import run_lgr
+from tests.support.docs import blocks
 from tests.support.serving import serving, write_config, write_tables
 
 TABLES = {
@@ -72,6 +73,16 @@ def test_harmony_of_a_zone(lgr):
     assert (found["kind"], found["scripts"]) == ("unlinked_scripts", ["Latn", "Cyrl"])
     assert lgr("harmony", "--zone", "linked").returncode == 0
     assert lgr("harmony", "--zone", "absent").returncode == 2
+
+
+def test_the_examples_of_the_manual(tmp_path):
+    for text in blocks("docs/comparing.md", "text"):
+        (tmp_path / text.split()[1]).write_text(text, "utf-8")
+    sessions = blocks("docs/comparing.md", "console")
+    assert sessions
+    for session in sessions:
+        command, _, expected = session.partition("\n")
+        assert run_lgr(*command.split()[2:], cwd=tmp_path).stdout == expected
 
 
 def test_a_worker_warns_once_of_each_zone_with_unlinked_scripts(tmp_path, caplog):
