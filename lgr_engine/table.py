@@ -35,22 +35,21 @@ class Table:
         self.ruleset = ruleset
         self.metadata = ruleset.metadata
         self.version = version
-        self.program = Program(ruleset, limits)
-        """For the engine's own use."""
+        self._program = Program(ruleset, limits)
         self._types = {var.type for char in ruleset.chars for var in char.variants}
         # The dispositions that a variant can have. Few tables have a type that activates one.
         self._listed = frozenset(
             action.disposition
-            for action in self.program.actions.all
+            for action in self._program.actions.all
             if not action.hit or self._types.intersection(action.source.types)
         ) - {"invalid"}
-        self._checker = Checker(self.program)
+        self._checker = Checker(self._program)
         # Bound directly: a method that only passed the call on would add a tenth to its time.
         self.check = self._checker.check
 
     def covers(self, label: str) -> bool:
         """False if the table lacks one of its code points. Far cheaper than `check`'s reasons."""
-        return self.program.letters.cover(label)
+        return self._program.letters.cover(label)
 
     def check_if_eligible(self, label: str, *, budget: Budget | None = None) -> CheckResult | None:
         """As `check`, but None where that would list the code points that do not fit (8.1)."""
@@ -96,7 +95,7 @@ class Table:
 
     def explain(self, label: str) -> Explanation:
         """The steps behind `check`, for showing to a person."""
-        return explain(Scan(self.program, label))
+        return explain(Scan(self._program, label))
 
     def collides(self, first: str, second: str, *, budget: Budget | None = None) -> bool:
         """Whether the labels have one index label, one is listed as a variant of the other, or
@@ -112,7 +111,7 @@ class Table:
         if index is not None and index == self._checker.quick_index_label(second):
             return True
         budget.spend(_ALIGNMENT_STEPS_PER_CODE_POINT * length)
-        if collide(Scan(self.program, first), Scan(self.program, second)):
+        if collide(Scan(self._program, first), Scan(self._program, second)):
             return True
         # The actions decide what is listed, and they may let the type `invalid` pass.
         return "invalid" in self._types and (
@@ -130,3 +129,8 @@ class Table:
             return self.derivation(label, other, budget=Budget(_COLLISION_STEPS)) is not None
         except BudgetExceededError:
             return True
+
+
+def program_of(table: Table) -> Program:
+    """For the engine's own use: an attribute would be public."""
+    return table._program

@@ -9,7 +9,7 @@ from lgr_engine.compiled.lattice import Lattice
 from lgr_engine.compiled.scan import Scan
 from lgr_engine.model import OUTSIDE
 from lgr_engine.results import Derivation, Reason, notation
-from lgr_engine.table import Table
+from lgr_engine.table import Table, program_of
 
 Tables: TypeAlias = tuple[Table, Table]
 """The old and the new."""
@@ -61,7 +61,7 @@ def _reason(derivation: Derivation | None) -> Reason | None:
 
 
 def _eligibility(tables: Tables, label: str) -> Cause | None:
-    old, new = (Scan(table.program, label) for table in tables)
+    old, new = (Scan(program_of(table), label) for table in tables)
     if (old.matched is None) == (new.matched is None):
         return None
     is_gain = old.matched is None
@@ -108,7 +108,7 @@ def _is_idle(tables: Tables, *types: set[str | None]) -> bool:
     return not any(
         each.intersection(action.source.types)
         for table, each in zip(tables, types, strict=True)
-        for action in table.program.actions.all
+        for action in program_of(table).actions.all
     )
 
 
@@ -118,7 +118,7 @@ def _change(
     if before and after:
         return f"mappings retyped from {_names(before)} to {_names(after)}"
     _, source, target = key
-    lacking = tables[bool(before)].program.repertoire.chars.get(source)
+    lacking = program_of(tables[bool(before)]).repertoire.chars.get(source)
     if lacking and any(var.target == target for var in lacking.variants):
         return f"mappings that {'no longer' if before else 'now'} apply in some contexts"
     return f"mappings {'removed' if before else 'added'}, of type {_names(before or after)}"
@@ -131,7 +131,7 @@ def _names(types: set[str | None]) -> str:
 def _offers(table: Table, label: str) -> _Offers:
     offers: _Offers = defaultdict(set)
     reached = {0}
-    for start, edges in reversed(Lattice(Scan(table.program, label)).edges.items()):
+    for start, edges in reversed(Lattice(Scan(program_of(table), label)).edges.items()):
         for end, options in edges if start in reached else ():
             reached.add(end)
             for choice in options.choices:

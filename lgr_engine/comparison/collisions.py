@@ -14,18 +14,13 @@ _MOST_TRIES = 100_000
 
 
 def changed_collisions(tables: Tables, letters: Sequence[str]) -> Iterator[Difference]:
-    shown: set[object] = set()
+    shown = set()
     for mapping, label, other in islice(_candidates(tables, letters), _MOST_TRIES):
-        pair = frozenset((label, other))
-        if (
-            mapping in shown
-            or pair in shown
-            or not all(_accepts(t, x) for t in tables for x in (label, other))
-        ):
+        if mapping in shown or not all(_accepts(t, x) for t in tables for x in (label, other)):
             continue
         old, new = ("collides" if table.collides(label, other) else None for table in tables)
         if old != new:
-            shown.update((mapping, pair))
+            shown.add(mapping)
             yield Difference(
                 kind="collision",
                 label=label,

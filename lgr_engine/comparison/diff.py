@@ -17,7 +17,7 @@ from lgr_engine.comparison.structure import state_the_same
 from lgr_engine.compiled.actions import MOST_OWN_MARKS, Action
 from lgr_engine.errors import BudgetExceededError
 from lgr_engine.limits import Budget
-from lgr_engine.table import Table
+from lgr_engine.table import Table, program_of
 
 _STEPS_PER_LISTING_STEP = 20
 _LONGEST_TRIED = 5
@@ -42,7 +42,7 @@ class _Comparison:
     def __init__(self, tables: Tables, effort: Effort) -> None:
         self._tables = tables
         self._effort = effort
-        programs = [table.program for table in tables]
+        programs = [program_of(table) for table in tables]
         self._alphabet = alphabet = Alphabet(
             programs, lambda char: any(table.covers(char) for table in tables)
         )
@@ -160,10 +160,10 @@ def _dispositions(outcome: _Outcome) -> tuple[str, str]:
 
 def _may_be_too_ambiguous(table: Table) -> bool:
     """`check` then answers from the number of sets of marks, which the automata do not count."""
-    actions = table.program.actions
+    actions = program_of(table).actions
     chars = [char for char in table.ruleset.chars if char.variants]
     reflexive = [(c, var) for c in chars for var in c.variants if var.target == c.text]
-    if not table.program.repertoire.sequences and not any(var.context for _, var in reflexive):
+    if not program_of(table).repertoire.sequences and not any(var.context for _, var in reflexive):
         return False
     sets = {0}
     for marks in {actions.unmapped, *(actions.marks(var.type) for _, var in reflexive)}:

@@ -17,7 +17,7 @@ from lgr_engine.compiled.program import Program
 from lgr_engine.limits import Budget
 from lgr_engine.model import OUTSIDE
 from lgr_engine.results import REGISTRABLE
-from lgr_engine.table import Table
+from lgr_engine.table import Table, program_of
 
 
 def harmony(
@@ -57,8 +57,8 @@ class _Harmony:
         self._names = names
         self._linking, self._other = linking, other
         self._effort = effort
-        self._indexes = _Indexes(other.program)
-        programs = [linking.program, other.program]
+        self._indexes = _Indexes(program_of(other))
+        programs = [program_of(linking), program_of(other)]
         self._alphabet = alphabet = Alphabet(programs, is_shared, self._trait)
         rules = Rules(alphabet, effort)
         self._automata = [Automata(each, alphabet, rules, effort) for each in programs]
@@ -74,7 +74,7 @@ class _Harmony:
             other.accepted("variant"),
         ]
         links: list[Dfa[Any]] = [
-            derivations(self._other.program, each, effort, links=True)
+            derivations(program_of(self._other), each, effort, links=True)
             for each in (columns, [(y, x) for x, y in columns])
         ]
         pairs = product(needed, [*links, self._same_index()], effort)
@@ -123,7 +123,7 @@ class _Harmony:
 
     def _trait(self, column: Column) -> Hashable:
         x, y = column
-        entry = self._other.program.repertoire.chars.get(y)
+        entry = program_of(self._other).repertoire.chars.get(y)
         back = [(v.type, v.context) for v in entry.variants if v.target == x] if entry else []
         return tuple(back), self._indexes.keeps(column)
 
@@ -168,7 +168,7 @@ class _Indexes:
 
 def _shared_letters(linking: Table, other: Table) -> Callable[[str], bool] | None:
     """Whether a code point can be in a label of both. None if no mapping stays among those."""
-    actions, repertoire = other.program.actions, other.program.repertoire
+    actions, repertoire = program_of(other).actions, program_of(other).repertoire
     in_sequences = set("".join(repertoire.sequences))
     refuses_outsiders = actions.possible(actions.marks(OUTSIDE), 0) == {"invalid"}
 

@@ -16,7 +16,9 @@ T = TypeVar("T")
 
 _REFERENCE = re.compile(r"reference\s+([0-9]{1,9})(?:[:.]?\s+(.*))?", re.IGNORECASE)
 _VERSION = re.compile(r"version\s+([0-9][\w.]*)(?:\s+([0-9][0-9/.-]*))?", re.IGNORECASE)
-_VERSION_IN_WORDS = re.compile(r"version\s+([0-9][\w.]*+)[\s,(]+([\w\s,.-]+)\)?", re.IGNORECASE)
+_VERSION_IN_WORDS = re.compile(
+    r"version\s+([0-9][\w.]*+)[\s,(]++([\w\s,.-]{1,60}+)\)?", re.IGNORECASE
+)
 _FIELD = re.compile(r"([A-Za-z/. -]{3,40}+)\s*[:=\t]\s*(\S.*)|(?i:(version)\s+([0-9][\w.]*))")
 _LANGUAGE_FIELD = re.compile(
     r"(idn )?(language|script)s?(( ?/ ?| or )(language|script))?( (tag|code|identifier|id|name))?"

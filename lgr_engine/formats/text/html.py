@@ -25,6 +25,8 @@ _MARKED = re.compile(r"(^|\t)[ ]*U\+[0-9A-F]{2}", re.IGNORECASE)
 _UNREAD = {"script", "style", "template", "del", "s", "strike"}
 _HEADINGS = {"h1", "h2", "h3", "h4", "h5", "h6", "caption"}
 _LINE_BREAKS = {*_HEADINGS, "br", "p", "div", "li", "dt", "hr", "title", "body", "section"}
+_BREAK = "\u2028"
+"""In a cell. It becomes a comma, as a space would make two code points a sequence."""
 _FEWEST_BARE_ENTRIES = 3
 """Fewer bare numbers may be the codes of an error page."""
 
@@ -47,7 +49,10 @@ class _Line(Struct):
     def texts(self) -> list[str]:
         texts = ["".join(cell) for cell in self.cells]
         is_preformatted = self.block and self.block.tag == "pre"
-        return texts if is_preformatted else [" ".join(text.split()) for text in texts]
+        if is_preformatted:
+            return texts
+        parts = ((" ".join(part.split()) for part in text.split(_BREAK)) for text in texts)
+        return [", ".join(filter(None, each)) for each in parts]
 
 
 def page_lines(data: bytes, findings: Findings) -> Iterator[tuple[int, str]]:
@@ -64,8 +69,9 @@ def page_lines(data: bytes, findings: Findings) -> Iterator[tuple[int, str]]:
         title = f" ({quoted(page.title)})" if page.title else ""
         message = f"the file is an HTML page; download the table itself, as this{title} holds none"
         raise refusal("not_a_table", message)
+    unfinished = set(page.open)
     for block in tables:
-        if block in page.open:
+        if block in unfinished:
             message = f"the page seems cut short, as this <{block.tag}> does not end"
             raise refusal("not_well_formed", message, block.line)
         if EXCLUSION.search(block.heading):
@@ -129,6 +135,8 @@ class _Page(HTMLParser):
         self.open: list[_Block] = []
         self.title = ""
         self._heading = ""
+        self._words: list[str] = []
+        """Since the start of a title or a heading."""
         self._unread: str | None = None
         self._begin()
 
@@ -150,6 +158,7 @@ class _Page(HTMLParser):
             last.cells.append([])
         elif tag in _LINE_BREAKS:
             self._break()
+            self._words = [] if tag == "title" or tag in _HEADINGS else self._words
 
     def handle_endtag(self, tag: str) -> None:
         if self._unread:
@@ -161,12 +170,14 @@ class _Page(HTMLParser):
             self._begin()
         elif tag in _LINE_BREAKS and tag != "br":
             if tag == "title" or tag in _HEADINGS:
-                self._name(tag, " ".join(self.lines[-1].texts()))
+                self._name(tag, " ".join("".join(self._words).split()))
+                self._words = []
             self._break()
 
     def handle_data(self, data: str) -> None:
         if self._unread:
             return
+        self._words.append(data)
         is_preformatted = self.open and self.open[-1].tag == "pre"
         for offset, text in enumerate(data.split("\n") if is_preformatted else [data]):
             line = self._begin(offset) if offset else self.lines[-1]
@@ -189,11 +200,8 @@ class _Page(HTMLParser):
             self._heading = text
 
     def _break(self) -> None:
-        """A row stays one line. A table with one cell in a row only lays the page out."""
-        if len(self.lines[-1].cells) > 1:
-            self.lines[-1].cells[-1].append(" ")
-        elif self.open and self.open[-1].tag == "table":
-            self.handle_data(" ")
+        if self.open and self.open[-1].tag == "table":
+            self.handle_data(_BREAK)
         else:
             self._begin()
 

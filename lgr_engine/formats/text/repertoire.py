@@ -59,25 +59,28 @@ def _columns_form(every: Sequence[Entry], header: Header, findings: Findings) ->
     entries = [entry for entry in every if entry.separator == ";"]
     full = [entry for entry in entries if len(entry.columns) == 3]
     witness = next((entry for entry in full if entry.columns[2]), None)
-    if witness is None and len(full) == len(entries):
+    is_padded = witness is None and len(full) == len(entries)
+    meaning = (
+        None if witness else second_column(header, every, Findings() if is_padded else findings)
+    )
+    if meaning == "canonical":
+        return "canonical"  # It needs no third column.
+    if is_padded:
         witness = full[0]
         message = (
             "read as simplified, traditional and other variants, though the fourth column is "
             "always empty; for the three columns of RFC 3743, remove the last ';' of each line"
         )
         findings.warn("ambiguous_columns", message, witness.line)
-    meaning = "preferred" if witness else second_column(header, every, findings)
-    if meaning == "canonical":
-        return "canonical"  # It needs no third column.
     needed = 3 if witness else 2
     rule = f"line {witness.line} has 4" if witness else "RFC 3743 has 3"
     for entry in entries:
         if len(entry.columns) < needed and any(_others(entry)):
             message = f"the line has {len(entry.columns) + 1} columns, but {rule}"
             findings.error("wrong_column_count", message, entry.line)
-    if meaning is None:
-        return "canonical"  # It activates nothing.
-    return "rfc3743-four-column" if witness else "rfc3743"
+    if witness:
+        return "rfc3743-four-column"
+    return "rfc3743" if meaning == "preferred" else "canonical"  # That activates nothing.
 
 
 def _others(entry: Entry) -> Iterator[str]:

@@ -17,6 +17,7 @@ TWO_FORMS = "006F;006F;00F6\n00F6;006F,00F6;\n"
         ("Point;Canonical;Others\n" + HAN, "canonical", False),
         ("# Laid out as in RFC 3743, with the canonical form.\n" + CITING, "canonical", False),
         ("# Second column: canonical\n# preferred\n" + TWO_FORMS, "canonical", False),
+        ("# canonical\n" + FOLDED.replace("\n", ";\n"), "canonical", False),
         (FOLDED, "canonical", True),
         ("# The canonical, or preferred, form\n" + FOLDED, "canonical", True),
         ("# The canonical form\n" + TWO_FORMS, "canonical", True),

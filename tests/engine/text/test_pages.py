@@ -67,6 +67,7 @@ def test_an_error_page_is_no_table(text):
         (page(f"<table>{ROWS}\n<tr><td>U+00G2</table>"), "not a code point", 5),
         (page(f"<table>{ROWS}\n<tr><td>U+00E5<td>U+0061</table>"), "separate columns", 5),
         (page("<table><tr><th>Point<th>Variants\n<tr><td>U+0061<td>Set one</table>"), "column", 4),
+        (page("<table><tr><td>U+0061<br>U+0062</table>"), "its own line", 3),
         (page(f"<h2>Not permitted</h2><table>{ROWS}</table>"), "may not be allowed", 3),
         (f"<html>\n<table>{ROWS}", "cut short", 2),
     ],
