@@ -90,13 +90,8 @@ class _Comparison:
                 budget.spend(len(label))
                 self._confirm_label(label, label)
                 if all(table.check(label).disposition != "invalid" for table in self._tables):
-                    old, new = (
-                        {
-                            (each.label, each.disposition)
-                            for each in t.variants(label, budget=budget)
-                        }
-                        for t in self._tables
-                    )
+                    listed = (table.variants(label, budget=budget) for table in self._tables)
+                    old, new = ({(v.label, v.disposition) for v in each} for each in listed)
                     for variant, _ in sorted(old ^ new):
                         budget.spend(STEPS_TO_CONFIRM // _STEPS_PER_LISTING_STEP)
                         self._confirm_variant(label, variant)

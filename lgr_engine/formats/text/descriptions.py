@@ -67,7 +67,8 @@ def _described(text: str, line: int, findings: Findings) -> Entry | None:
     is_marked, is_number = run.re is _MARKED_RUN, re.fullmatch("[1-9][0-9]*", run[0]) is not None
     is_shown = description.is_certain or description.has_words_of_the_name(every=is_number)
     if description.other_characters and (is_shown or is_marked or not words):
-        raise DisagreementError(
+        # A title may be a year beside a short word.
+        raise (EntryError if is_number and not is_shown else DisagreementError)(
             f"the character {quoted(description.other_characters[0])} disagrees with "
             f"{spelled(entry.source.text)}, which is {quoted(entry.source.text)}; "
             "mend one of them, or put # before a comment"

@@ -22,6 +22,7 @@ _ERROR_TITLE = re.compile(
 )
 _RULE_HEADING = re.compile(r"variant|context|\brule|canonical|mapping|bundle", re.IGNORECASE)
 _MARKED = re.compile(r"(^|\t)[ ]*U\+[0-9A-F]{2}", re.IGNORECASE)
+_LIKE_AN_ENTRY = re.compile(r"(?i:\bu ?\+\w)|\b[0-9A-Fa-f]{4,8}\b|^\w*\d\w")
 _UNREAD = {"script", "style", "template", "del", "s", "strike"}
 _HEADINGS = {"h1", "h2", "h3", "h4", "h5", "h6", "caption"}
 _LINE_BREAKS = {*_HEADINGS, "br", "p", "div", "li", "dt", "hr", "title", "body", "section"}
@@ -38,13 +39,15 @@ class _Block(Struct, eq=False):
     line: int
     heading: str
     rule_columns: dict[int, str] = {}
+    has_begun: bool = False
+    """Whether an entry has come, after which a row of several `td` is no heading."""
 
 
 class _Line(Struct):
     number: int
     block: _Block | None
     cells: list[list[str]]
-    is_heading: bool = False
+    has_only_th: bool = True
 
     def texts(self) -> list[str]:
         texts = ["".join(cell) for cell in self.cells]
@@ -89,16 +92,23 @@ def _text(line: _Line, is_among_entries: bool, findings: Findings) -> str:
             message = "this seems an entry, but only those in a <table> or <pre> are read"
             findings.warn("entry_in_comment", message, line.number)
         return f"# {text}"
-    is_words = not re.search(r"\d\w|\w\d", text) and (line.is_heading or len(cells) == 1)
-    if line.block.tag == "table" and is_words and len(text) > 1:
+    if line.block.tag == "pre" or not any(cells):
+        return text
+    may_be_heading = line.has_only_th or len(cells) == 1 or not line.block.has_begun
+    if may_be_heading and _is_heading(text):
         found = {at: cell for at, cell in enumerate(cells) if _RULE_HEADING.search(cell)}
         line.block.rule_columns.update(found if len(cells) > 1 else {})
         return f"# {text}"
+    line.block.has_begun = True
     for at, heading in line.block.rule_columns.items():
         if at < len(cells) and cells[at].strip("-\u2013\u2014"):
             message = f"the column {quoted(heading)} cannot be read from a page"
             raise refusal("bad_entry", f"{message}; get the table as XML or text", line.number)
     return text
+
+
+def _is_heading(row: str) -> bool:
+    return len(row) > 1 and not _LIKE_AN_ENTRY.search(row)
 
 
 def _blocks_with_entries(lines: list[_Line]) -> dict[_Block, None]:
@@ -154,7 +164,7 @@ class _Page(HTMLParser):
         elif tag == "tr":
             self._begin().cells.clear()
         elif tag in ("td", "th"):
-            last.is_heading = tag == "th" or not last.cells or last.is_heading
+            last.has_only_th &= tag == "th"
             last.cells.append([])
         elif tag in _LINE_BREAKS:
             self._break()

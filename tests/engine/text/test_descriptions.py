@@ -106,6 +106,7 @@ def test_a_wrong_name_is_reported_and_not_read(name):
         "3rd edition",
         "1. Introduction",
         "2015 (revised)",
+        "sv 2015",
         "15 January 2015",
         "2015-01-15",
         "+47 22 00 00 00",

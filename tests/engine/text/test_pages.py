@@ -28,6 +28,11 @@ def test_a_table_or_preformatted_text(body):
     assert [char.text for char in ruleset(page(body)).chars] == ["a", "ø"]
 
 
+def test_a_code_point_with_no_decimal_digit_is_no_heading():
+    read = table(page("<table><tr><td>U+BCAD<tr><th>U+ACDC<tr><td>CAFE</table>"))
+    assert read.covers("\ubcad\uacdc\ucafe")
+
+
 def test_the_rest_of_the_page_is_its_header():
     rows = "<pre>\nU+0061;U+0061;\nU+00E5;U+0061;\n</pre>"
     read = table(page(f"<p>Language: Danish (da)</p><!-- Second column: preferred -->{rows}"))
@@ -68,6 +73,8 @@ def test_an_error_page_is_no_table(text):
         (page(f"<table>{ROWS}\n<tr><td>U+00E5<td>U+0061</table>"), "separate columns", 5),
         (page("<table><tr><th>Point<th>Variants\n<tr><td>U+0061<td>Set one</table>"), "column", 4),
         (page("<table><tr><td>U+0061<br>U+0062</table>"), "its own line", 3),
+        (page(f"<table>{ROWS}\n<tr><td><td>b<td>LATIN SMALL LETTER B</table>"), "code point", 5),
+        (page("<table><tr><td>Point<td>Context\n<tr><td>U+0061<td>last</table>"), "column", 4),
         (page(f"<h2>Not permitted</h2><table>{ROWS}</table>"), "may not be allowed", 3),
         (f"<html>\n<table>{ROWS}", "cut short", 2),
     ],
