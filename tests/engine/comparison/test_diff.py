@@ -6,7 +6,6 @@ from msgspec.structs import replace
 
 import lgr_engine
 from lgr_engine import Budget, Table, diff
-from lgr_engine.formats import convert
 from tests.engine import random_tables
 from tests.engine.comparison.mutations import mutated
 from tests.engine.documents import LETTERS, char, sharp_s, table, var
@@ -104,16 +103,6 @@ def test_labels_that_collide_through_an_index_label_alone():
 def test_a_search_that_runs_out_of_steps_never_says_the_same():
     old, new = (with_rule("r", f'<any count="{count}"/>') for count in (40, 41))
     assert [each.kind for each in diff(old, new, budget=Budget(500))] == ["undecided"]
-
-
-def test_every_published_table_is_the_same_as_its_conversion(shared):
-    folders = shared / "tables", shared / "more-tables"
-    paths = [p for each in folders for p in each.rglob("*") if p.suffix in (".xml", ".txt")]
-    assert len(paths) > 170
-    for path in paths:
-        loaded = lgr_engine.load(path)
-        converted = lgr_engine.loads(convert(path.read_bytes(), loaded.ruleset))
-        assert diff(loaded, converted) == (), path
 
 
 @pytest.mark.parametrize("name", ["und-Arab", "und-Deva", "und-Latn", "und-Thai"])

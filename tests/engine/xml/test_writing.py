@@ -66,6 +66,7 @@ def test_any_text_survives_or_is_replaced():
         "drafts",
         "full-variant-set",
         "legacy",
+        "../more-tables",
         "rfc3743-examples",
         "root-zone",
         "second-level-reference",
@@ -73,7 +74,7 @@ def test_any_text_survives_or_is_replaced():
 )
 def test_every_published_table_converts(shared, folder):
     schema = rfc_schema(shared)
-    paths = sorted((shared / "tables" / folder).iterdir())
+    paths = sorted(path for path in (shared / "tables" / folder).rglob("*") if path.is_file())
     assert paths
     for path in paths:
         original = lgr_engine.load(path)
@@ -81,6 +82,7 @@ def test_every_published_table_converts(shared, folder):
         assert schema.validate(etree.fromstring(data)), (path, schema.error_log)
         result = lgr_engine.loads(data)
         assert result.metadata == original.metadata, path
+        assert lgr_engine.diff(original, result) == (), path
         letters = [char.text for char in original.ruleset.chars] or ["a"]
         pick = random.Random(0)
         for size in (1, 2, 3) * 3:
