@@ -16,8 +16,14 @@ from lgr_engine.table import Table
 
 def content_version(data: bytes) -> str:
     """The `version` of the table that these bytes hold."""
+    return version_within(data, Limits(max_table_bytes=len(data), max_mappings=len(data)))
+
+
+def version_within(data: bytes, limits: Limits) -> str:
+    """As `content_version`, but quick for a table that `limits` will refuse."""
     with suppress(TableError):
-        if b";" in data and not is_xml(data) and has_canonical_column(data):
+        has_columns = len(data) <= limits.max_table_bytes and b";" in data and not is_xml(data)
+        if has_columns and has_canonical_column(data, limits):
             return _version(data, "canonical")
     return _version(data, "")
 

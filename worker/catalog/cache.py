@@ -15,7 +15,7 @@ class TableCache:
     """Thread-safe. No lock is held while compiling, so one table never waits for another."""
 
     def __init__(self, size: int, limits: Limits, metrics: CatalogMetrics) -> None:
-        self._limits = limits
+        self.limits = limits
         self._metrics = metrics
         self._lock = threading.Lock()
         self._tables: LRUCache[str, Table] = LRUCache(size)
@@ -51,7 +51,7 @@ class TableCache:
             return first.result()
         try:
             with self._metrics.compile_seconds.time():
-                table = load_version(file.source, file.version, file.file_name, self._limits)
+                table = load_version(file.source, file.version, file.file_name, self.limits)
             with self._lock:
                 self._tables[file.version] = table
             mine.set_result(table)

@@ -1,5 +1,6 @@
 """The last good version of each table, and what is wrong with the files that differ from it."""
 
+import hashlib
 import logging
 from collections import defaultdict
 from collections.abc import Iterable
@@ -7,7 +8,8 @@ from contextlib import suppress
 
 from msgspec import structs
 
-from lgr_engine import TableError, content_version
+from lgr_engine import TableError
+from lgr_engine.loading import version_within
 from worker.catalog.cache import TableCache
 from worker.catalog.folder import is_named_as_table
 from worker.catalog.metrics import CatalogMetrics
@@ -39,7 +41,7 @@ class TableSources:
         """Take a file found at start-up on trust, so that only the tables in use delay it."""
         if self._is_news(change):
             if change.data is not None:
-                self.serving[change.id] = _source(change, change.data)
+                self.serving[change.id] = self._source(change, change.data)
             elif change.problem:
                 self._report(change.id, change.file_name, change.problem)
 
@@ -51,7 +53,7 @@ class TableSources:
             self._report(change.id, change.file_name, change.problem)
         elif change.data is None:
             self._remove(change.id)
-        elif self._compile(_source(change, change.data)):
+        elif self._compile(self._source(change, change.data)):
             self.problems.pop(change.id, None)
             self._metrics.reloads_done.inc()
         return True
@@ -99,11 +101,16 @@ class TableSources:
         )
 
     def _is_news(self, change: Change) -> bool:
-        content = change.problem or "" if change.data is None else content_version(change.data)
+        data = change.data
+        content = change.problem or "" if data is None else hashlib.sha256(data).hexdigest()
         seen = (change.file_name, content)
         news = self._last_seen.get(change.id) != seen
         self._last_seen[change.id] = seen
         return news
+
+    def _source(self, change: Change, data: bytes) -> TableSource:
+        version = version_within(data, self._cache.limits)
+        return TableSource(change.id, version, data, change.file_name)
 
     def _compile(self, source: TableSource) -> TableVersion | None:
         try:
@@ -171,7 +178,3 @@ def _log_doubts(source: TableSource, table: TableVersion) -> None:
         log.warning("table %r, %s:%s: %s", source.id, source.file_name, each.line, each.message)
     if more := len(doubts[_MOST_LOGGED:]):
         log.warning("table %r has %d more such lines; see lgr lint", source.id, more)
-
-
-def _source(change: Change, data: bytes) -> TableSource:
-    return TableSource(change.id, content_version(data), data, change.file_name)

@@ -52,11 +52,11 @@ def read_text_table(data: bytes, limits: Limits, *, preferred: bool = False) -> 
     )
 
 
-def has_canonical_column(data: bytes) -> bool:
+def has_canonical_column(data: bytes, limits: Limits) -> bool:
     """Reads no further than it must."""
     findings = Findings()
     header = Header(findings)
-    entries = read_entries(data, header, findings, Limits(max_mappings=len(data)))
+    entries = read_entries(data, header, findings, limits)
     with suppress(TableError, DecodingError, StopIteration):
         first = next(entries)
         if not is_rfc3743_from_the_start(header, first):
