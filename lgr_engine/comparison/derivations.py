@@ -72,7 +72,7 @@ class _Builder:
         self._program = program
         self._automaton = program.automaton
         self._links = links
-        self._in_sequences = set("".join(program.repertoire.sequences))
+        self._in_sequences = program.repertoire.in_sequences
         self._nodes = 0
         self._rules: dict[int, Test] = {}
         """One test stands for a rule's `when` and `not-when`, so that their claims compare."""

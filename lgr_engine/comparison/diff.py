@@ -96,10 +96,6 @@ class _Comparison:
                         budget.spend(STEPS_TO_CONFIRM // _STEPS_PER_LISTING_STEP)
                         self._confirm_variant(label, variant)
 
-    def _note(self, found: Difference, cause: Cause) -> tuple[Cause, bool]:
-        key = found.kind, found.old, found.new, cause.text, cause.subject
-        return cause, self._found.setdefault(key, found) is found
-
     def _label_outcome(self, verdict: Any, answers: Answers) -> _Outcome | None:
         old = self._old.label_action(verdict[0], answers, "label")
         new = self._new.label_action(verdict[1], answers, "label")
@@ -121,24 +117,19 @@ class _Comparison:
         old, new = (table.check(label).disposition for table in self._tables)
         if old == new:
             return None
-        cause = causes.of_label(self._tables, label)
-        found = Difference(
-            kind="disposition",
-            label=label,
-            old=old,
-            new=new,
-            cause=cause.text,
-            subject=cause.subject,
-        )
-        return self._note(found, cause)
+        return self._note(label, None, old, new, causes.of_label(self._tables, label))
 
     def _confirm_variant(self, label: str, variant: str) -> tuple[Cause, bool] | None:
         old, new = (table.variant_disposition(label, variant) for table in self._tables)
         if old == new:
             return None
-        cause = causes.of_variant(self._tables, label, variant)
+        return self._note(label, variant, old, new, causes.of_variant(self._tables, label, variant))
+
+    def _note(
+        self, label: str, variant: str | None, old: str | None, new: str | None, cause: Cause
+    ) -> tuple[Cause, bool]:
         found = Difference(
-            kind="variant",
+            kind="disposition" if variant is None else "variant",
             label=label,
             variant=variant,
             old=old,
@@ -146,7 +137,8 @@ class _Comparison:
             cause=cause.text,
             subject=cause.subject,
         )
-        return self._note(found, cause)
+        key = found.kind, old, new, cause.text, cause.subject
+        return cause, self._found.setdefault(key, found) is found
 
 
 def _dispositions(outcome: _Outcome) -> tuple[str, str]:

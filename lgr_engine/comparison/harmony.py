@@ -143,7 +143,6 @@ class _Indexes:
 
     def __init__(self, program: Program) -> None:
         self._repertoire = repertoire = program.repertoire
-        self._in_sequences = set("".join(repertoire.sequences))
         self._with_contexts = {
             char
             for entry in repertoire.chars.values()
@@ -158,7 +157,7 @@ class _Indexes:
             return False
         if x == y:
             return True
-        is_plain = x and y and self._in_sequences.isdisjoint(column)
+        is_plain = x and y and self._repertoire.in_sequences.isdisjoint(column)
         return bool(is_plain) and self._lowest(x) == self._lowest(y)
 
     def _lowest(self, char: str) -> str:
@@ -169,14 +168,13 @@ class _Indexes:
 def _shared_letters(linking: Table, other: Table) -> Callable[[str], bool] | None:
     """Whether a code point can be in a label of both. None if no mapping stays among those."""
     actions, repertoire = program_of(other).actions, program_of(other).repertoire
-    in_sequences = set("".join(repertoire.sequences))
     refuses_outsiders = actions.possible(actions.marks(OUTSIDE), 0) == {"invalid"}
 
     def is_shared(char: str) -> bool:
         if not (linking.covers(char) and other.covers(char)):
             return False
         entry = repertoire.chars.get(char)
-        is_outside = entry and entry.is_outside and char not in in_sequences
+        is_outside = entry and entry.is_outside and char not in repertoire.in_sequences
         return not (is_outside and refuses_outsiders)
 
     texts = (source + target for source, target in mappings(linking.ruleset))

@@ -58,13 +58,13 @@ class Alphabet:
             case model.PropertyClass():
                 return self._with_property(char_class)
             case model.ListedClass(ranges=ranges):
-                return merged(ranges)
+                return _merged(ranges)
 
     def close(self) -> None:
         """Cut the code space wherever a set begins or ends. No set may be added afterwards."""
         flips: defaultdict[int, int] = defaultdict(int)
         for ranges, number in self._listed.items():
-            for first, last in merged(ranges):
+            for first, last in _merged(ranges):
                 flips[first] ^= 1 << number
                 flips[last + 1] ^= 1 << number
         self.starts = sorted({0, *flips})
@@ -90,7 +90,7 @@ class Alphabet:
         chars, ranges = self._ruleset.chars, self._ruleset.ranges
         points = [ord(char.text) for char in chars if tag in char.tags and len(char.text) == 1]
         spans = [(span.first, span.last) for span in ranges if tag in span.tags]
-        return merged([*zip(points, points, strict=True), *spans])
+        return _merged([*zip(points, points, strict=True), *spans])
 
     def _with_property(self, char_class: model.PropertyClass) -> Ranges:
         version = self._ruleset.metadata.unicode_version
@@ -116,11 +116,11 @@ def _combine(operator: model.SetOperator, members: list[int]) -> int:
             return reduce(xor, members)
 
 
-def merged(ranges: Iterable[tuple[int, int]]) -> Ranges:
-    joined: list[tuple[int, int]] = []
+def _merged(ranges: Iterable[tuple[int, int]]) -> Ranges:
+    merged: list[tuple[int, int]] = []
     for first, last in sorted(ranges):
-        if joined and first <= joined[-1][1] + 1:
-            joined[-1] = (joined[-1][0], max(last, joined[-1][1]))
+        if merged and first <= merged[-1][1] + 1:
+            merged[-1] = (merged[-1][0], max(last, merged[-1][1]))
         else:
-            joined.append((first, last))
-    return tuple(joined)
+            merged.append((first, last))
+    return tuple(merged)

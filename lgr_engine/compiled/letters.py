@@ -18,7 +18,7 @@ class Letters:
         self._repertoire = repertoire
         self._symbol = automaton.symbol
         self._actions = actions
-        self._in_sequences = set("".join(repertoire.sequences))
+        self._in_sequences = repertoire.in_sequences
         # A mapping from the empty sequence applies between any two code points.
         self._inserts = "" in repertoire.chars
         self._by_traits: dict[Hashable, str] = {}

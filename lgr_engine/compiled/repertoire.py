@@ -48,6 +48,7 @@ class Repertoire:
         self.ranges = sorted(ruleset.ranges, key=lambda span: span.first)
         self._range_starts = [span.first for span in self.ranges]
         self.sequences = sorted([text for text in self.chars if len(text) > 1], key=len)
+        self.in_sequences = set("".join(self.sequences))
         self._sequences_by_first = defaultdict(list)
         for text in reversed(self.sequences):
             self._sequences_by_first[text[0]].append(text)

@@ -61,10 +61,11 @@ def warn_of_hidden_entries(remark: str, after_entry: bool, line: int, findings: 
 
 def warn_of_rules(comments: _Comments, entries: Iterable[Entry], findings: Findings) -> None:
     """`comments` are those that stand alone. A sentence may span a few of them."""
-    words = [_rule_word(text, _named(text)) for _, text in comments]
-    for at, (line, text) in enumerate(comments):
+    points = [_named(text) for _, text in comments]
+    words = [_rule_word(text, points[at]) for at, (_, text) in enumerate(comments)]
+    for at, (line, _) in enumerate(comments):
         # IDNA2008 has the rules for the hyphen, which nearly every table repeats.
-        named = _named(text).replace("-", "")
+        named = points[at].replace("-", "")
         nearby = filter(None, map(words.__getitem__, _nearby(at, comments)))
         if named and (word := next(nearby, None)):
             _warn(named, word, line, findings)
@@ -104,7 +105,7 @@ def _nearby(at: int, comments: _Comments) -> Iterable[int]:
 
 def _is_stated(entry: Entry, word: str, named: str) -> bool:
     """Whether the comment only remarks on variants that the line has."""
-    targets = {each.text for column in entry.columns for each in column} - {entry.source.text}
+    targets = entry.targets
     has_all = set(named) <= set("".join(targets) + entry.source.text)
     return bool(targets and has_all and _ABOUT_VARIANTS.match(word))
 

@@ -43,6 +43,11 @@ class Entry(Struct, frozen=True, gc=False):
     hyphenated: bool = False
     """The range is written as RFC 4290 writes a sequence."""
 
+    @property
+    def targets(self) -> set[str]:
+        """What its columns list, other than itself."""
+        return {each.text for column in self.columns for each in column} - {self.source.text}
+
 
 def parse_entry(text: str, line: int, comment: str | None) -> Entry:
     """`text` is a line without its comment, trimmed."""

@@ -1,4 +1,4 @@
-"""Dates, languages and scripts as headers write them. Each parser raises `ValueError`."""
+"""Dates, languages and scripts as headers write them."""
 
 import re
 from contextlib import suppress
@@ -41,7 +41,7 @@ _LANGUAGES = {
 
 
 def parse_date(text: str) -> date:
-    """Also refuses one whose day and month could be either way round."""
+    """Raises `ValueError`, also where day and month could be either way round."""
     if found := _YEAR_FIRST.fullmatch(text):
         return date(*map(int, filter(None, found.groups())))
     if found := _YEAR_LAST.fullmatch(text):

@@ -75,17 +75,12 @@ def _columns_form(every: Sequence[Entry], header: Header, findings: Findings) ->
     needed = 3 if witness else 2
     rule = f"line {witness.line} has 4" if witness else "RFC 3743 has 3"
     for entry in entries:
-        if len(entry.columns) < needed and any(_others(entry)):
+        if len(entry.columns) < needed and entry.targets:
             message = f"the line has {len(entry.columns) + 1} columns, but {rule}"
             findings.error("wrong_column_count", message, entry.line)
     if witness:
         return "rfc3743-four-column"
     return "rfc3743" if meaning == "preferred" else "canonical"  # That activates nothing.
-
-
-def _others(entry: Entry) -> Iterator[str]:
-    targets = (element.text for column in entry.columns for element in column)
-    return (target for target in targets if target != entry.source.text)
 
 
 def _check_hyphens(spans: Sequence[Entry], form: Form, findings: Findings) -> None:
