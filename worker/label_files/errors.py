@@ -1,5 +1,11 @@
 """Why a file of names cannot be read, or not without guessing."""
 
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from lgr_engine.decoding import DecodingError
+
 
 class RowError(Exception):
     """Becomes a `LabelFileError` where the file's name is known."""
@@ -20,3 +26,13 @@ class LabelFileError(Exception):
     def __str__(self) -> str:
         place = self.file if self.line is None else f"{self.file}:{self.line}"
         return f"{place}: {self.cause}"
+
+
+@contextmanager
+def faults_of(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (DecodingError, RowError) as error:
+        raise LabelFileError(error.cause, name, error.line) from None
+    except (OSError, EOFError, zlib.error) as error:
+        raise LabelFileError(getattr(error, "strerror", None) or str(error), name) from None

@@ -2,7 +2,6 @@
 
 import logging
 import re
-import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from itertools import chain, islice
@@ -11,8 +10,8 @@ from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
-from lgr_engine.decoding import DecodingError, decode_lines, replace_undecoded, require_decoded
-from worker.label_files.errors import LabelFileError, RowError
+from lgr_engine.decoding import decode_lines, replace_undecoded, require_decoded
+from worker.label_files.errors import LabelFileError, RowError, faults_of
 from worker.label_files.footers import mark_footers
 from worker.label_files.headers import OWN_COLUMN, Column
 from worker.label_files.layout import LINES_SEARCHED, find_layout
@@ -89,23 +88,13 @@ def open_label_file(
     """`-` is standard input. The records too raise `LabelFileError`, on reaching a fault."""
     name = "standard input" if str(path) == "-" else str(path)
     with ExitStack() as stack:
-        with _faults_of(name):
+        with faults_of(name):
             file = _open(stack.enter_context(open_source(str(path))), name, roles, options)
         yield file
 
 
-@contextmanager
-def _faults_of(name: str) -> Iterator[None]:
-    try:
-        yield
-    except (DecodingError, RowError) as error:
-        raise LabelFileError(error.cause, name, error.line) from None
-    except (OSError, EOFError, zlib.error) as error:
-        raise LabelFileError(getattr(error, "strerror", None) or str(error), name) from None
-
-
 def _guarded(records: Iterator[Record], name: str) -> Iterator[Record]:
-    with _faults_of(name):
+    with faults_of(name):
         yield from records
 
 

@@ -7,6 +7,7 @@ from msgspec import structs
 from worker.registry.policy import evidence
 from worker.registry.policy.facts import Facts
 from worker.registry.policy.names import Holder, Name, NameId
+from worker.registry.policy.table_history import TableHistory
 from worker.registry.policy.working_copy import WorkingCopy
 from worker.settings.zones import VariantPolicy
 
@@ -15,6 +16,14 @@ def has_one_holder(facts: Facts, package: Sequence[Name]) -> bool:
     holders = [name.holder for name in package if name.is_registered and not name.is_leaving]
     policy = facts.policy(package)
     return all(holder.can_share(holders[0], policy) for holder in holders)
+
+
+def next_parent(tables: TableHistory, registered: Iterable[Name], orphan: Name) -> Name | None:
+    """A variant outlives its registered name only where another activates it too."""
+    for name in registered:
+        if name.zone == orphan.zone and tables.disposition(name, orphan.label) == "activated":
+            return name
+    return None
 
 
 class PackageEditor:
@@ -128,9 +137,7 @@ class PackageEditor:
             self._copy.put(structs.replace(name, apart=apart))
 
     def _find_parent(self, orphan: Name) -> None:
-        disposition = self._copy.facts.tables.disposition
-        for name in self.registered:
-            if name.zone == orphan.zone and disposition(name, orphan.label) == "activated":
-                self._copy.put(name.variant(orphan.id))
-                return
-        self._copy.remove([orphan])
+        if parent := next_parent(self._copy.facts.tables, self.registered, orphan):
+            self._copy.put(parent.variant(orphan.id))
+        else:
+            self._copy.remove([orphan])

@@ -5,6 +5,7 @@ import string
 
 from lgr_engine import punycode
 from lgr_engine.idna2008 import ACE_PREFIX, MAX_OCTETS
+from worker.settings.zones import decoded_label
 
 CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
@@ -32,6 +33,15 @@ def stored_label(text: str) -> str | None:
 
 def a_label(label: str) -> str:
     return label if label.isascii() else ACE_PREFIX + punycode.encode(label)
+
+
+def ldh_name(label: str, zone: str) -> str:
+    """In A-labels, with no final dot. The root zone's name is empty."""
+    return f"{a_label(label)}.{zone}".rstrip(".")
+
+
+def unicode_name(label: str, zone: str) -> str:
+    return ".".join([label, *map(decoded_label, filter(None, zone.split(".")))])
 
 
 def _is_label(text: str) -> bool:

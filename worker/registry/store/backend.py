@@ -46,6 +46,9 @@ class Backend(Protocol):
     def begin(self, connection: Connection) -> None:
         """Open a transaction for writing, whose commit is durable."""
 
+    def begin_snapshot(self, connection: Connection) -> None:
+        """Open a transaction whose reads all see one state, and which keeps no writer waiting."""
+
     def turn(self, *, in_series: bool) -> AbstractContextManager[None]:
         """Held around a write. A long series of writes must leave room for others."""
 

@@ -58,6 +58,17 @@ class Database:
             self.check_format()
         return self._run(work)
 
+    def read_snapshot(self, work: Callable[[Connection], T]) -> T:
+        """Run statements that all see one state. `work` runs again as in `write`."""
+
+        def in_transaction(connection: Connection) -> T:
+            self.backend.begin_snapshot(connection)
+            result = work(connection)
+            connection.connection.rollback()
+            return result
+
+        return self.read(in_transaction)
+
     def write(self, work: Callable[[Connection], T], *, in_series: bool = False) -> T:
         """Run one transaction. `work` runs again if its connection turns out to be dead."""
         if not self._format_fits:

@@ -156,6 +156,9 @@ class PostgreSQL:
     def begin(self, connection: Connection) -> None:
         _BEGIN.run(connection)
 
+    def begin_snapshot(self, connection: Connection) -> None:
+        connection.exec_driver_sql("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY")
+
     def turn(self, *, in_series: bool) -> AbstractContextManager[None]:
         return nullcontext()
 

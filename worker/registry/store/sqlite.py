@@ -61,6 +61,9 @@ class SQLite:
     def begin(self, connection: Connection) -> None:
         _BEGIN.run(connection)
 
+    def begin_snapshot(self, connection: Connection) -> None:
+        connection.exec_driver_sql("BEGIN")
+
     @contextmanager
     def turn(self, *, in_series: bool) -> Iterator[None]:
         # SQLite's own waiting is polling, in which one writer can lose for ever.
