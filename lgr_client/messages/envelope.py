@@ -8,6 +8,7 @@ RequestId: TypeAlias = str | int | None
 
 ErrorCode: TypeAlias = Literal[
     "bad_request",
+    "unauthorized",
     "too_large",
     "unknown_table",
     "unknown_zone",

@@ -23,12 +23,17 @@ from worker.cli.file_options import (
     given_names,
     read_options,
 )
-from worker.cli.options import ConfigOption, JsonOption, TableFinder, TablesOption, as_text
+from worker.cli.options import (
+    ConfigOption,
+    JsonOption,
+    TableFinder,
+    TablesOption,
+    as_text,
+    service_of,
+)
 from worker.cli.output import EXIT_FINDINGS, CommandError
-from worker.service import Service
 from worker.settings import Settings, load_settings
 from worker.settings.limits import LimitsSettings
-from worker.settings.zones import only_set
 
 app = typer.Typer(add_completion=False)
 
@@ -126,18 +131,13 @@ def _in_parts(ask: Asker, request: CheckRequest, labels: list[str]) -> LabelsRep
 @contextmanager
 def _in_process(settings: Settings, zone: str | None, names: list[str]) -> Iterator[Asker]:
     """Only what the command asks about is compiled."""
-    zones = only_set(settings.zones, zone) if zone else {}
-    service = Service.from_settings(structs.replace(settings, zones=zones))
-    try:
+    with service_of(settings, [zone] if zone else []) as service:
+        snapshot = service.catalog.snapshot
         if zone is None:
             finder = TableFinder(settings)
             pinned = {as_text(name): finder.compile(name) for name in names}
-            snapshot = structs.replace(service.catalog.snapshot, pinned=pinned)
-        else:
-            snapshot = service.catalog.load()
+            snapshot = structs.replace(snapshot, pinned=pinned)
         yield lambda request: service.answer(request, snapshot)
-    finally:
-        service.close()
 
 
 @contextmanager

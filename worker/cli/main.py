@@ -22,6 +22,7 @@ from worker.settings import SettingsError
 
 COMMANDS = (
     "check",
+    "why",
     "variants",
     "explain",
     "collisions",
@@ -31,6 +32,7 @@ COMMANDS = (
     "diff",
     "harmony",
     "worker",
+    "serve",
     "dead-letters",
     "registry",
     "rehearse",

@@ -1,9 +1,10 @@
 """Options that several commands share, and finding the table that one names."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Annotated, TypeAlias
+from typing import TYPE_CHECKING, Annotated, TypeAlias
 
 import typer
 from msgspec import structs
@@ -16,6 +17,13 @@ from worker.cli.output import CommandError
 from worker.settings import Settings, load_settings
 from worker.settings.zones import ZoneSettings, only_set
 
+if TYPE_CHECKING:
+    from worker.service import Service
+
+ConfigFile: TypeAlias = Annotated[
+    Path,
+    typer.Option("--config", "-c", metavar="FILE", help="The configuration.", show_default=False),
+]
 ConfigOption: TypeAlias = Annotated[
     Path | None,
     typer.Option(
@@ -107,6 +115,18 @@ def compile_zone(settings: Settings, name: str, store: Callable[[], Store] | Non
         if problem := snapshot.problems.get(table.id):
             raise CommandError(f"table {table.id!r} does not load: {problem}")
     return zone
+
+
+@contextmanager
+def service_of(settings: Settings, zones: Sequence[str]) -> Iterator["Service"]:
+    """A service for a few questions. Only the tables of these zones' sets are compiled."""
+    from worker.service import Service  # Few of this module's users need it.
+
+    wanted = {name: each for zone in zones for name, each in only_set(settings.zones, zone).items()}
+    with closing(Service.from_settings(structs.replace(settings, zones=wanted))) as service:
+        if zones:
+            service.start(background=False)
+        yield service
 
 
 def is_file(name: str) -> bool:

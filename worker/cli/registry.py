@@ -12,11 +12,10 @@ import typer
 
 import lgr_engine
 from worker.catalog import TableVersion, Zone
-from worker.cli import registry_lists, registry_sets, registry_store
-from worker.cli.options import JsonOption
+from worker.cli import registry_lists, registry_publish, registry_sets, registry_store
+from worker.cli.options import ConfigFile, JsonOption
 from worker.cli.output import EXIT_FINDINGS, CommandError
 from worker.cli.registry_session import (
-    ConfigFile,
     HistoryOption,
     Session,
     ZoneOption,
@@ -105,6 +104,7 @@ app.command("import")(registry_lists.import_)
 app.command()(export)
 app.command()(registry_lists.sync)
 app.command()(impact)
+app.add_typer(registry_publish.app, name="publish")
 app.command()(registry_sets.join)
 app.command()(registry_sets.separate)
 app.command()(registry_store.status)

@@ -17,10 +17,9 @@ from worker.cli.file_options import (
     SheetOption,
     read_options,
 )
-from worker.cli.options import JsonOption
+from worker.cli.options import ConfigFile, JsonOption
 from worker.cli.output import EXIT_FINDINGS, CommandError, tell
 from worker.cli.registry_session import (
-    ConfigFile,
     HistoryOption,
     Session,
     ZoneOption,

@@ -19,10 +19,6 @@ from worker.registry.repository import Repository
 from worker.settings import Settings, load_settings
 from worker.settings.zones import variant_sets, zone_key
 
-ConfigFile: TypeAlias = Annotated[
-    Path,
-    typer.Option("--config", "-c", metavar="FILE", help="The configuration.", show_default=False),
-]
 ZoneOption: TypeAlias = Annotated[
     str | None,
     typer.Option("--zone", "-z", metavar="NAME", help="Needed if there are several zones."),

@@ -2,9 +2,9 @@
 
 import typer
 
-from worker.cli.options import JsonOption
+from worker.cli.options import ConfigFile, JsonOption
 from worker.cli.output import EXIT_FINDINGS, CommandError, printable
-from worker.cli.registry_session import ConfigFile, ZoneOption, open_session, reporting
+from worker.cli.registry_session import ZoneOption, open_session, reporting
 from worker.registry.bulk.impact import assess_join
 from worker.registry.bulk.rekeying import finish_rebuild
 from worker.registry.bulk.variant_sets import join_packages

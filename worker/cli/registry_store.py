@@ -7,9 +7,9 @@ import typer
 from msgspec import Struct
 from sqlalchemy import Connection
 
-from worker.cli.options import JsonOption
+from worker.cli.options import ConfigFile, JsonOption
 from worker.cli.output import print_json, printable, tell
-from worker.cli.registry_session import ConfigFile, ZoneOption, open_session, reporting
+from worker.cli.registry_session import ZoneOption, open_session, reporting
 from worker.registry.bulk.rekeying import finish_rebuild
 from worker.registry.repository import Repository
 from worker.registry.store.migrations import FORMAT

@@ -8,9 +8,8 @@ from typing import Annotated
 import typer
 from msgspec import structs
 
-from worker.cli.options import JsonOption, as_text, set_settings
+from worker.cli.options import ConfigFile, JsonOption, as_text, set_settings
 from worker.cli.output import EXIT_FINDINGS, CommandError, print_json, printable, tell
-from worker.cli.registry_session import ConfigFile
 from worker.rehearsal.findings import Finding
 from worker.rehearsal.label_sets import read_label_sets
 from worker.rehearsal.rehearsal import Rehearsal

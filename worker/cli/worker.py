@@ -13,10 +13,8 @@ import typer
 
 from worker.cli.options import ConfigOption
 from worker.cli.output import CommandError
-from worker.logs import configure_logging
+from worker.cli.serving import STOP_SIGNALS, monitor, monitor_if_possible, prepare_service
 from worker.service import Service, stdio
-from worker.service.monitoring import Checks, MonitoringServer
-from worker.settings import SettingsError, load_settings
 
 if TYPE_CHECKING:
     from worker.amqp.consumer import Consumer
@@ -24,7 +22,6 @@ if TYPE_CHECKING:
 app = typer.Typer(add_completion=False)
 _log = logging.getLogger(__name__)
 
-_STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT)
 # After each system call the I/O thread waits this long for a thread that compiles. Python's own
 # 5 ms would add up to tens of milliseconds a request.
 _SWITCH_SECONDS = 0.001
@@ -39,13 +36,7 @@ def worker(
     ] = False,
 ) -> None:
     """Answer requests from the queue. SIGHUP reloads tables and zones; SIGTERM stops cleanly."""
-    signal.signal(signal.SIGHUP, signal.SIG_IGN)
-    for number in _STOP_SIGNALS:
-        signal.signal(number, lambda *_: sys.exit(0))  # Nothing is held yet.
-    settings = load_settings(config)
-    configure_logging(settings.log)
-    service = Service.from_settings(settings)
-    signal.signal(signal.SIGHUP, lambda *_: service.reload())
+    service = prepare_service(config)
     if use_stdio:
         _serve_stdio(service)
     else:
@@ -54,10 +45,7 @@ def worker(
 
 def _serve_stdio(service: Service) -> None:
     with ExitStack() as stack:
-        try:
-            _monitor(stack, service, {}, {})
-        except SettingsError as error:  # Most likely a worker with the same file has the port.
-            _log.warning("%s", error)
+        monitor_if_possible(stack, service, {}, {})
         stack.enter_context(service)
         signal.signal(signal.SIGTERM, _end_input)
         stdio.serve(service, sys.stdin.buffer, sys.stdout.buffer)
@@ -80,20 +68,12 @@ def _serve_queue(service: Service) -> None:
     consumer = Consumer(service, service.settings.broker)
     sys.setswitchinterval(_SWITCH_SECONDS)
     with ExitStack() as stack:
-        _monitor(stack, service, {"broker": consumer.ready}, {"consumer": consumer.alive})
+        monitor(stack, service, {"broker": consumer.ready}, {"consumer": consumer.alive})
         stack.enter_context(service)
         asyncio.run(_until_signal(consumer))
-        for number in _STOP_SIGNALS:  # The loop has put back the handlers that kill.
+        for number in STOP_SIGNALS:  # The loop has put back the handlers that kill.
             signal.signal(number, signal.SIG_IGN)
     _log.info("stopped")
-
-
-def _monitor(stack: ExitStack, service: Service, checks: Checks, liveness: Checks) -> None:
-    if (metrics := service.settings.metrics) is not None:
-        checks = {"tables": lambda: service.ready, **checks}
-        stack.enter_context(
-            MonitoringServer(metrics.listen, service.metrics_registry, checks, liveness)
-        )
 
 
 async def _until_signal(consumer: "Consumer") -> None:
@@ -104,7 +84,7 @@ async def _until_signal(consumer: "Consumer") -> None:
             _log.info("stopping")
             serving.cancel()
 
-    for number in _STOP_SIGNALS:
+    for number in STOP_SIGNALS:
         asyncio.get_running_loop().add_signal_handler(number, stop)
     with suppress(asyncio.CancelledError):
         await serving

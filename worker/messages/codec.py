@@ -45,12 +45,16 @@ def encode_error(request_id: RequestId, code: ErrorCode, message: str) -> bytes:
 def decode_request(body: bytes, max_bytes: int) -> AnyRequest:
     """Raises `RequestError`."""
     if len(body) > max_bytes:
-        raise RequestError("too_large", f"a request may have at most {max_bytes} bytes")
+        raise too_many_bytes(max_bytes)
     try:
         request: AnyRequest = _decode(body.removeprefix(codecs.BOM_UTF8))
     except _UNREADABLE as error:
         raise RequestError("bad_request", _explain(error, body)) from None
     return request
+
+
+def too_many_bytes(max_bytes: int) -> RequestError:
+    return RequestError("too_large", f"a request may have at most {max_bytes} bytes")
 
 
 def salvage_id(body: bytes, max_bytes: int) -> RequestId:

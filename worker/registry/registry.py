@@ -23,8 +23,11 @@ from worker.registry.maintenance import Maintenance
 from worker.registry.metrics import StoreMetrics
 from worker.registry.policy import observing, ops
 from worker.registry.policy.availability import FREE, Availability, availability
+from worker.registry.policy.explanation import Explanation, explain
 from worker.registry.policy.names import Holder
-from worker.registry.policy.requests import check_identities, checked_label
+from worker.registry.policy.publishing import RdapVariants, rdap_variants
+from worker.registry.policy.requests import check_identities, checked_label, not_found
+from worker.registry.policy.spelling import stored_label
 from worker.registry.policy.table_history import NotCompiledError
 from worker.registry.repository import Repository, Work
 from worker.registry.store import freed_rows
@@ -140,6 +143,23 @@ class Registry:
         if changes:
             reply, _ = self._run(zone, label, work, "write")
         return structs.replace(reply, id=request.id)
+
+    def explain(self, zone: Zone, judgement: Judgement, asker: Holder) -> Explanation:
+        """Why `availability` answers as it does. Unlike that, it names holders."""
+        check_identities(self._longest_identity, **structs.asdict(asker))
+        label = judgement.u_label or stored_label(judgement.input)
+        if label is None:
+            return explain(zone, judgement, None, asker)
+
+        def work(batch: Batch, _: Connection) -> Explanation:
+            return explain(zone, judgement, batch.facts(label), asker)
+
+        return self._run(zone, label, work, "read")
+
+    def rdap_variants(self, zone: Zone, text: str) -> RdapVariants:
+        if (label := stored_label(text)) is None:
+            raise not_found(text)
+        return self._run(zone, label, lambda batch, _: rdap_variants(batch.facts(label)), "read")
 
     def _look_up(
         self,

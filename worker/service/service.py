@@ -27,6 +27,7 @@ from worker.messages.codec import (
 from worker.service.labels import LabelOps, validate, zones_of_labels
 from worker.service.lazy_registry import LazyRegistry
 from worker.service.metrics import UNKNOWN_OP, ServiceMetrics
+from worker.service.names import NameQueries
 from worker.service.tables import list_tables
 from worker.settings import Settings
 
@@ -55,6 +56,7 @@ class Service:
         self._reloader = Reloader(self.catalog, settings.tables.reload_seconds)
         self._registry: LazyRegistry = LazyRegistry(settings, self.catalog, metrics_registry)
         self._label_ops = LabelOps(settings, self._registry, self.metrics)
+        self.names = NameQueries(self._registry, self.snapshot)
 
     @classmethod
     def from_settings(
@@ -92,6 +94,12 @@ class Service:
     def ready(self) -> bool:
         return self.catalog.ready
 
+    def snapshot(self) -> Snapshot:
+        """The tables and zones in force. Raises `RequestError` until they are loaded."""
+        if not self.catalog.loaded:
+            raise RequestError("unavailable", "the tables are not loaded yet")
+        return self.catalog.snapshot
+
     def reload(self) -> None:
         """Have the tables and zones read again. Returns at once; safe in a signal handler."""
         self._reloader.request_reload()
@@ -102,11 +110,10 @@ class Service:
 
     def accept(self, body: bytes) -> Job:
         """Decode a request, so that a transport can choose where to run it."""
-        limits = self.settings.limits
         try:
-            request = decode_request(body, limits.max_request_bytes)
+            request = decode_request(body, self.settings.limits.max_request_bytes)
         except RequestError as refusal:
-            return Job(self, salvage_id(body, limits.max_request_bytes), UNKNOWN_OP, refusal)
+            return self.reject(body, refusal)
         job = Job(self, request.id, OPS[type(request)], request)
         if isinstance(request, LabelsRequest):
             zones = zones_of_labels(request)
@@ -127,12 +134,15 @@ class Service:
             job.quick = False
         return job
 
+    def reject(self, body: bytes, refusal: RequestError) -> Job:
+        """For a request that cannot be decoded, or of which this is only the start."""
+        request_id = salvage_id(body, self.settings.limits.max_request_bytes)
+        return Job(self, request_id, UNKNOWN_OP, refusal)
+
     def answer(self, request: AnyRequest, snapshot: Snapshot | None = None) -> Reply:
         """The typed core of `handle`, from the catalog or `snapshot`. Raises `RequestError`."""
         if snapshot is None:
-            if not self.catalog.loaded:
-                raise RequestError("unavailable", "the tables are not loaded yet")
-            snapshot = self.catalog.snapshot
+            snapshot = self.snapshot()
         if isinstance(request, LabelsRequest):
             validate(request, self.settings.limits)
             return self._label_ops.answer(request, snapshot)

@@ -8,6 +8,7 @@ from lgr_client.settings.broker import BrokerSettings
 from lgr_client.settings.keys import alternatives, field_types
 from lgr_client.settings.section import Section
 from worker.settings.epp import EppSettings, ProxySettings
+from worker.settings.http import HttpSettings
 from worker.settings.limits import LimitsSettings
 from worker.settings.log import LogSettings
 from worker.settings.metrics import MetricsSettings
@@ -26,6 +27,7 @@ class Settings(Struct, frozen=True, kw_only=True):
     limits: LimitsSettings = LimitsSettings()
     store: StoreSettings = StoreSettings()
     broker: BrokerSettings | None = None
+    http: HttpSettings = HttpSettings()
     log: LogSettings = LogSettings()
     metrics: MetricsSettings | None = None
     epp: EppSettings = EppSettings()

@@ -4,10 +4,10 @@ import unicodedata
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from functools import lru_cache
-from typing import Literal, TypeAlias
+from typing import Annotated, Literal, TypeAlias
 
 import idna
-from msgspec import field
+from msgspec import Meta, field
 
 from lgr_client.settings.section import Section
 from lgr_engine import Reason
@@ -15,6 +15,9 @@ from lgr_engine.idna2008 import ACE_PREFIX, bidi_fault
 
 VariantPolicy: TypeAlias = Literal["blocked", "same-registrant", "same-registrar"]
 TableChoice: TypeAlias = Literal["first", "all", "required"]
+_Url: TypeAlias = Annotated[
+    str, Meta(pattern=r"^https?://([-A-Za-z0-9._~!$&'()*+,;=:@/?#]|%[0-9A-Fa-f]{2})+$")
+]
 
 _JOINERS = "\u200c\u200d"  # IDNA2008 lets these tell two labels apart.
 _CACHED_KEYS = 256
@@ -36,6 +39,10 @@ class ZoneSettings(Section, frozen=True, kw_only=True):
     """Another zone. The two are then in one [set of variant TLDs](variant-tlds.md)."""
     idn_only: bool = False
     """Refuse plain ASCII labels."""
+    table_urls: dict[str, _Url] = field(default_factory=dict)
+    """For [escrow](publishing.md#escrow): where each table is published, by its id."""
+    policy_url: _Url | None = None
+    """For escrow: where the zone's IDN policy is published."""
 
     def __post_init__(self) -> None:
         if not self.tables:

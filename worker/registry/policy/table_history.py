@@ -52,7 +52,11 @@ class TableHistory:
         return name.label == label or self.linking_table(name, label) is not None
 
     def linking_table(self, name: Name, label: str) -> str | None:
-        """One under which two labels collide: of today, or of the name's day (RFC 3743 3.6)."""
+        link = self.link(name, label)
+        return link[0] if link else None
+
+    def link(self, name: Name, label: str) -> tuple[str, Table] | None:
+        """A table under which two labels collide: of today, or of the name's day (RFC 3743 3.6)."""
         if name.label == label:
             return None
         kind = name.table_set, name.tables
@@ -65,7 +69,7 @@ class TableHistory:
             self._for_collisions[kind] = list(zip(ids.values(), self._tables(ids), strict=True))
         for table_id, table in self._for_collisions[kind]:
             if table.collides(name.label, label, budget=self.budget):
-                return table_id
+                return table_id, table
         return None
 
     def disposition(self, name: Name, label: str) -> str | None:

@@ -1,0 +1,168 @@
+"""`GET /?name=NAME`: the page for people."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import partial
+from itertools import groupby
+from typing import NamedTuple
+
+import jinja2
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, Response
+
+from lgr_client.errors import RequestError
+from lgr_client.messages.labels import LabelResult, VariantLabel
+from lgr_engine.idna2008 import MAX_OCTETS
+from lgr_engine.results import REGISTRABLE, notation, restrictiveness
+from worker.catalog.differences import aligned
+from worker.http.lookup import Lookup, look_up
+from worker.http.runner import Runner
+from worker.http.statuses import STATUSES
+from worker.label_files.full_names import LONGEST_NAME
+from worker.service import Service
+from worker.settings.zones import decoded_label
+
+_HEADERS = {
+    "content-security-policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:; "
+    "form-action 'self'; base-uri 'none'",
+    "x-content-type-options": "nosniff",
+    "cache-control": "no-store",
+}
+_JOINERS = "\u200c\u200d"
+_DOTTED_CIRCLE = "\u25cc"
+
+
+class Character(NamedTuple):
+    shown: str
+    code_point: str
+    name: str
+    is_at_fault: bool
+
+
+class Page:
+    def __init__(self, service: Service, runner: Runner) -> None:
+        self._service = service
+        self._runner = runner
+        environment = jinja2.Environment(
+            loader=jinja2.PackageLoader(__package__, ""),
+            autoescape=True,
+            undefined=jinja2.StrictUndefined,
+            trim_blocks=True,
+            lstrip_blocks=True,
+        )
+        environment.filters |= {
+            "visible": _visible,
+            "sentence": _sentence,
+            "runs": _runs,
+            "u_labels": _u_labels,
+        }
+        self._template = environment.get_template("page.html")
+
+    async def get(self, request: Request) -> Response:
+        name, table = (request.query_params.get(key, "").strip() for key in ("name", "table"))
+        answer, error, status = None, None, 200
+        try:
+            if len(name) > LONGEST_NAME:
+                raise RequestError("bad_request", f"a name has at most {LONGEST_NAME} characters")
+            if name:
+                answer = await self._runner.call("listing", partial(self._answer, name, table))
+        except RequestError as refusal:
+            error, status = refusal, STATUSES[refusal.code]
+        snapshot = self._service.catalog.snapshot
+        zones = snapshot.zones.values()
+        tables = {each for zone in zones for each in zone.settings.tables} or snapshot.sources
+        page = self._template.render(
+            name=name[:LONGEST_NAME],
+            table=table,
+            tables=sorted(tables),
+            zones=[zone.name for zone in zones],
+            answer=answer,
+            error=error,
+        )
+        # A lone surrogate, as from the name of a file, has no UTF-8.
+        return HTMLResponse(page.encode(errors="replace"), status, _HEADERS)
+
+    def _answer(self, name: str, table: str) -> dict[str, object]:
+        return _shown(look_up(self._service, name, table or None))
+
+
+def _shown(found: Lookup) -> dict[str, object]:
+    result = found.result
+    label = result.u_label or _as_judged(result)
+    faults = {reason.position for reason in result.reasons}
+    return {
+        "zone": found.zone,
+        "label": label,
+        "result": result,
+        "is_registrable": result.disposition in REGISTRABLE,
+        "is_right_to_left": _is_right_to_left(label),
+        "characters": [
+            _character(char, place in faults) for place, char in enumerate(label[:MAX_OCTETS])
+        ],
+        "groups": _by_disposition(found.variants),
+        "has_more": found.has_more,
+    }
+
+
+def _as_judged(result: LabelResult) -> str:
+    """The text in which a refusal by IDNA2008 counts its positions."""
+    has_position = any(reason.position is not None for reason in result.reasons)
+    is_decoded = has_position and result.input.isascii()
+    return decoded_label(result.input.lower()) if is_decoded else result.input
+
+
+def _character(char: str, is_at_fault: bool) -> Character:
+    shown = char if char.isprintable() else ""
+    if unicodedata.category(char).startswith("M"):
+        shown = _DOTTED_CIRCLE + shown
+    return Character(shown, notation(char), unicodedata.name(char, "").lower(), is_at_fault)
+
+
+def _is_right_to_left(label: str) -> bool:
+    directions = (
+        each for each in map(unicodedata.bidirectional, label) if each in ("L", "R", "AL")
+    )
+    return next(directions, "L") != "L"
+
+
+def _by_disposition(variants: Iterable[VariantLabel]) -> dict[str, list[VariantLabel]]:
+    groups = defaultdict(list)
+    for variant in variants:
+        groups[variant.disposition].append(variant)
+    return {each: groups[each] for each in sorted(groups, key=restrictiveness, reverse=True)}
+
+
+def _runs(variant: str, label: str) -> list[tuple[str, bool]]:
+    """The variant in runs, each with whether it differs. A mark stays with its letter."""
+    clusters: list[tuple[str, bool]] = []
+    is_after_gap = False
+    for own, theirs in aligned(variant, label):
+        is_after_gap |= not own
+        for char in own:
+            cluster, differs = char, own != theirs or is_after_gap
+            if clusters and (char in _JOINERS or unicodedata.category(char).startswith("M")):
+                base, base_differs = clusters.pop()
+                cluster, differs = base + char, differs or base_differs
+            clusters.append((cluster, differs))
+            is_after_gap = False
+    if is_after_gap and clusters:
+        clusters[-1] = clusters[-1][0], True
+    runs = groupby(clusters, lambda cluster: cluster[1])
+    return [("".join(text for text, _ in run), differs) for differs, run in runs]
+
+
+def _visible(text: str) -> str:
+    """A control character could reorder the page's own words."""
+    return "".join(c if c.isprintable() or c in _JOINERS else f"[{notation(c)}]" for c in text)
+
+
+def _sentence(message: str) -> str:
+    """Without a position, which counts from 0: the page marks the character."""
+    message = _visible(re.sub(r" at position \d+", "", message))
+    return f"{message[:1].upper()}{message[1:]}."
+
+
+def _u_labels(zone: str) -> list[str]:
+    return [decoded_label(label) for label in zone.split(".") if label]

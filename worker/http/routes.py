@@ -1,0 +1,74 @@
+"""Which code answers which path."""
+
+import logging
+from collections.abc import Awaitable, Callable
+from functools import partial
+from typing import TypeAlias
+
+from msgspec import json
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import PlainTextResponse, Response
+from starlette.routing import Route, Router
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from worker.http import openapi, rdap
+from worker.http.lgr_server import LgrServerRoutes, heartbeat
+from worker.http.messages import Messages
+from worker.http.metrics import HttpMetrics
+from worker.http.page import Page
+from worker.http.runner import Runner
+from worker.messages.codec import encode_error
+from worker.service import Service
+
+_log = logging.getLogger(__name__)
+
+Endpoint: TypeAlias = Callable[[Request], Awaitable[Response]]
+
+
+def application(service: Service, runner: Runner, metrics: HttpMetrics) -> ASGIApp:
+    description = json.encode(openapi.description())
+
+    async def describe(_: Request) -> Response:
+        return Response(description, media_type="application/json")
+
+    async def healthy(_: Request) -> Response:
+        return PlainTextResponse("ok\n")
+
+    async def ready(request: Request) -> Response:
+        failing = PlainTextResponse("failing: tables\n", 503)
+        return await healthy(request) if service.ready else failing
+
+    def route(name: str, path: str, endpoint: Endpoint, method: str = "GET") -> Route:
+        return Route(path, _Counted(name, endpoint, metrics), methods=[method])
+
+    routes = [
+        route("probe", "/heartbeat", heartbeat),
+        route("requests", "/v1/requests", Messages(service, runner).post, "POST"),
+        route("rdap", "/v1/rdap/{name:path}", partial(rdap.get_variants, service, runner)),
+        route("openapi", "/v1/openapi.json", describe),
+        route("page", "/", Page(service, runner).get),
+        route("probe", "/healthz", healthy),
+        route("probe", "/readyz", ready),
+    ]
+    # As the default, so that a wrong method on any path above is told as that.
+    others = route("lgr_server", "/{path:path}", LgrServerRoutes(service, runner).get)
+    return Router(routes, redirect_slashes=False, default=others)
+
+
+class _Counted:
+    def __init__(self, name: str, endpoint: Endpoint, metrics: HttpMetrics) -> None:
+        self._name = name
+        self._endpoint = endpoint
+        self._responses = metrics.responses
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        try:
+            response = await self._endpoint(Request(scope, receive))
+        except ClientDisconnect:
+            return
+        except Exception:
+            _log.exception("an HTTP request failed", extra={"route": self._name})
+            body = encode_error(None, "internal", "the server failed; its log has the cause")
+            response = Response(body, 500, media_type="application/json")
+        self._responses(self._name, response.status_code).inc()
+        await response(scope, receive, send)
