@@ -32,7 +32,7 @@ lint: .venv/.dev
 	$(BIN)/lint-imports
 
 bench: .venv/.dev
-	sh tools/install-test-servers.sh
+	sh tools/install-test-servers.sh wrk
 	$(BIN)/python -m benchmarks
 
 clean:

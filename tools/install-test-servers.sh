@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs the Debian packages that the tests start or call, if it may. Otherwise it names them,
-# and the tests that need them skip.
+# and the tests that need them skip. Each argument is a further program, named like its package.
 set -u
 
 missing=""
@@ -10,6 +10,12 @@ ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || command -v initdb >/dev/n
 command -v sqlite3 >/dev/null || missing="$missing sqlite3"
 command -v promtool >/dev/null && command -v prometheus >/dev/null || missing="$missing prometheus"
 perl -MNet::EPP::Simple -e 1 2>/dev/null || missing="$missing libnet-epp-perl"
+command -v chromium >/dev/null && command -v chromedriver >/dev/null ||
+    missing="$missing chromium chromium-driver fonts-dejavu-core"
+command -v named-checkzone >/dev/null || missing="$missing bind9-utils"
+for program in "$@"; do
+    command -v "$program" >/dev/null || missing="$missing $program"
+done
 [ -n "$missing" ] || exit 0
 
 as_root() {

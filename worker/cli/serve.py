@@ -1,5 +1,6 @@
 """`lgr serve`: answer requests over HTTP."""
 
+import gc
 import logging
 import signal
 import sys
@@ -17,6 +18,8 @@ _log = logging.getLogger(__name__)
 _EXTRA = ("httptools", "jinja2", "starlette", "uvicorn", "uvloop")
 # While a thread lists variants, the I/O thread waits this long after each of its system calls.
 _SWITCH_SECONDS = 0.0002
+# More than the requests under way have. At the usual 700, the collector walks those over and over.
+_OBJECTS_TO_COLLECT = 50_000
 
 
 @app.command()
@@ -33,6 +36,7 @@ def serve(config: ConfigOption = None) -> None:
             raise
         raise CommandError("it needs the extra `http`: pip install 'lgr-worker[http]'") from None
     sys.setswitchinterval(_SWITCH_SECONDS)
+    gc.set_threshold(_OBJECTS_TO_COLLECT)
     with closing(HttpServer(service)) as server, ExitStack() as stack:
         monitor_if_possible(stack, service, {"accepting": server.ready}, {"http": server.alive})
         stack.enter_context(service)

@@ -59,7 +59,7 @@ class LgrServerRoutes:
     def __init__(self, service: Service, runner: Runner) -> None:
         self._service = service
         self._runner = runner
-        self._most_permutations = service.settings.http.max_permutations
+        self._most_variants = service.settings.http.lgr_server_max_variants
 
     async def get(self, request: Request) -> Response:
         try:
@@ -86,7 +86,9 @@ class LgrServerRoutes:
     def _info(self, snapshot: Snapshot, table: str, label: str) -> LabelInfo:
         result = self._judge(snapshot, table, label)
         u_label, index = result.u_label or "", result.index_label
-        at_fault = [each.position for each in result.reasons if each.position is not None]
+        at_fault = [
+            r.position for r in result.reasons if r.position is not None and r.code != "action"
+        ]
         return LabelInfo(
             u_label=u_label,
             a_label=result.a_label or "",
@@ -101,11 +103,10 @@ class LgrServerRoutes:
         )
 
     def _variants(self, table: str, label: str) -> list[VariantInfo]:
-        snapshot, most = self._service.snapshot(), self._most_permutations
-        count = _eligible(self._judge(snapshot, table, label)).permutations or 0
-        listed = None if count > most else self._judge(snapshot, table, label, most)
-        if listed is None or listed.truncated:
-            cause = f"{quoted(label)} has {count} permutations, and at most {most} are listed"
+        most = self._most_variants
+        listed = _eligible(self._judge(self._service.snapshot(), table, label, most - 1))
+        if listed.truncated:
+            cause = f"too many variants ({listed.permutations}) for {quoted(label)} (max {most})"
             raise RequestError("too_large", cause)
         return [
             VariantInfo(each.u_label, each.a_label, [*map(ord, each.u_label)], each.disposition)
@@ -121,8 +122,11 @@ class LgrServerRoutes:
             first, second.u_label
         )
 
-    def _judge(self, snapshot: Snapshot, table: str, label: str, limit: int = 0) -> LabelResult:
-        wanted: list[str] | None = None if limit else []
+    def _judge(
+        self, snapshot: Snapshot, table: str, label: str, limit: int | None = None
+    ) -> LabelResult:
+        """With no `limit`, variants are counted and not listed."""
+        wanted: list[str] | None = [] if limit is None else None
         request = VariantsRequest(table=table, labels=[label], dispositions=wanted, limit=limit)
         reply = self._service.answer(request, snapshot)
         assert isinstance(reply, LabelsReply)

@@ -5,12 +5,13 @@ import hmac
 import logging
 from contextlib import suppress
 
-from starlette.requests import ClientDisconnect, Request
-from starlette.responses import Response
+from starlette.datastructures import Headers
+from starlette.types import Receive, Scope, Send
 
 from lgr_client.errors import RequestError
 from lgr_client.messages.labels import LabelsRequest
 from lgr_client.messages.tables import TablesRequest
+from worker.http.metrics import HttpMetrics
 from worker.http.runner import Runner
 from worker.http.statuses import STATUSES
 from worker.messages.codec import too_many_bytes
@@ -18,64 +19,75 @@ from worker.service import Job, Service
 
 _log = logging.getLogger(__name__)
 
-_JSON = "application/json"
-_HEADERS = {401: {"www-authenticate": "Bearer"}, 503: {"retry-after": "1"}}
+PATH = "/v1/requests"
+
+_JSON = (b"content-type", b"application/json")
+_MORE_HEADERS = {401: (b"www-authenticate", b"Bearer"), 503: (b"retry-after", b"1")}
 _SECONDS_FOR_AN_ID = 0.25
 """Spent on the start of a body that is said to be too large, so that the refusal has its id."""
 
 
 class Messages:
-    def __init__(self, service: Service, runner: Runner) -> None:
+    """Plain ASGI, as the framework's request and response would cost half as much as a check."""
+
+    def __init__(self, service: Service, runner: Runner, metrics: HttpMetrics) -> None:
         self._service = service
         self._runner = runner
+        self._responses = metrics.responses
         self._most_bytes = service.settings.limits.max_request_bytes
         token = service.settings.http.token
         self._token = token.reveal().strip().encode() if token else b""
         self._verbose = _log.isEnabledFor(logging.DEBUG)
 
-    async def post(self, request: Request) -> Response:
-        job = await self._receive(request)
-        if not _is_open(job) and (refusal := self._without_token(request)):
-            job.request, job.quick = refusal, True
-        reply = job.run() if job.quick else await self._runner.answer(job)
-        if job.error is None:
-            if self._verbose:
-                _log.debug("request answered", extra={"request_id": job.id, "op": job.op})
-            return Response(reply, media_type=_JSON)
-        fields = {"request_id": job.id, "op": job.op, "error": job.error}
-        # Anyone can cause these, as fast as they like.
-        _log.log(logging.DEBUG if _is_open(job) else logging.INFO, "request refused", extra=fields)
-        status = STATUSES[job.error]
-        return Response(reply, status, _HEADERS.get(status), _JSON)
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if float(dict(scope["headers"]).get(b"content-length", 0)) > self._most_bytes:
+            job = await self._too_large(scope, receive)
+        elif not (first := await receive()).get("more_body", True):
+            job = self._service.accept(first["body"])
+        elif await self._read(receive, parts := [first.get("body", b"")]):
+            job = self._service.accept(b"".join(parts))
+        else:
+            return
+        if not _is_open(job) and (refusal := self._without_token(scope)):
+            job.refuse(refusal)
+        if job.quick:
+            reply = job.run()
+            # So that the checks of one turn run together. Each send would cool the CPU's caches.
+            await asyncio.sleep(0)
+        else:
+            reply = await self._runner.answer(job)
+        status, headers = 200, [(b"content-length", b"%d" % len(reply)), _JSON]
+        if job.error is not None:
+            status = STATUSES[job.error]
+            headers += [_MORE_HEADERS[status]] if status in _MORE_HEADERS else []
+        if job.error is not None or self._verbose:
+            _log_answer(job)
+        self._responses("requests", status).inc()
+        await send({"type": "http.response.start", "status": status, "headers": headers})
+        await send({"type": "http.response.body", "body": reply})
 
-    async def _receive(self, request: Request) -> Job:
-        parts: list[bytes] = []
-        declared = next((v for name, v in request.scope["headers"] if name == b"content-length"), 0)
-        if float(declared) <= self._most_bytes:
-            await self._read(request, parts)
-            return self._service.accept(b"".join(parts))
-        if "expect" not in request.headers:
-            with suppress(TimeoutError):
-                async with asyncio.timeout(_SECONDS_FOR_AN_ID):
-                    await self._read(request, parts)
-        return self._service.reject(b"".join(parts), too_many_bytes(self._most_bytes))
-
-    async def _read(self, request: Request, parts: list[bytes]) -> None:
-        """To the end, or to just past the limit."""
-        room, has_more = self._most_bytes, True
+    async def _read(self, receive: Receive, parts: list[bytes]) -> bool:
+        """To the end, or to just past the limit. False if the client has gone."""
+        room, has_more = self._most_bytes - sum(map(len, parts)), True
         while has_more and room >= 0:
-            message = await request.receive()
-            if message["type"] != "http.request":
-                raise ClientDisconnect
+            if (message := await receive())["type"] != "http.request":
+                return False
             parts.append(message["body"])
             room, has_more = room - len(parts[-1]), message["more_body"]
+        return True
 
-    def _without_token(self, request: Request) -> RequestError | None:
-        scheme, _, given = request.headers.get("authorization", "").partition(" ")
+    async def _too_large(self, scope: Scope, receive: Receive) -> Job:
+        parts: list[bytes] = []
+        if "expect" not in Headers(scope=scope):
+            with suppress(TimeoutError):
+                async with asyncio.timeout(_SECONDS_FOR_AN_ID):
+                    await self._read(receive, parts)
+        return self._service.reject(b"".join(parts), too_many_bytes(self._most_bytes))
+
+    def _without_token(self, scope: Scope) -> RequestError | None:
         if not self._token:
-            return RequestError(
-                "unauthorized", "this request needs a token, and none is configured"
-            )
+            return RequestError("unauthorized", "this request needs a token, and none is set up")
+        scheme, _, given = Headers(scope=scope).get("authorization", "").partition(" ")
         is_right = hmac.compare_digest(given.strip(" ").encode("latin-1"), self._token)
         if scheme.lower() == "bearer" and is_right:
             return None
@@ -88,3 +100,11 @@ def _is_open(job: Job) -> bool:
     if isinstance(request, LabelsRequest):
         return request.registrar is None and request.registrant is None
     return isinstance(request, TablesRequest | RequestError)
+
+
+def _log_answer(job: Job) -> None:
+    fields = {"request_id": job.id, "op": job.op, "error": job.error}
+    if job.error is None:
+        _log.debug("request answered", extra=fields)
+    else:
+        _log.info("request refused", extra=fields)

@@ -75,7 +75,7 @@ def _own_paths() -> _Object:
 
 def _lgr_server_paths() -> _Object:
     errors = {
-        "400": "The path is malformed, or the label has too many permutations to list.",
+        "400": "The path is malformed, or the label has too many variants to list.",
         "404": "There is no such table, or the label is invalid.",
         "409": "The table is not in force.",
         "503": "The server is too busy.",

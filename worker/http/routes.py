@@ -6,14 +6,13 @@ from functools import partial
 from typing import TypeAlias
 
 from msgspec import json
-from starlette.requests import ClientDisconnect, Request
+from starlette.requests import Request
 from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route, Router
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from worker.http import openapi, rdap
+from worker.http import messages, openapi, rdap
 from worker.http.lgr_server import LgrServerRoutes, heartbeat
-from worker.http.messages import Messages
 from worker.http.metrics import HttpMetrics
 from worker.http.page import Page
 from worker.http.runner import Runner
@@ -38,12 +37,13 @@ def application(service: Service, runner: Runner, metrics: HttpMetrics) -> ASGIA
         failing = PlainTextResponse("failing: tables\n", 503)
         return await healthy(request) if service.ready else failing
 
-    def route(name: str, path: str, endpoint: Endpoint, method: str = "GET") -> Route:
-        return Route(path, _Counted(name, endpoint, metrics), methods=[method])
+    def route(name: str, path: str, endpoint: Endpoint) -> Route:
+        return Route(path, _Counted(name, endpoint, metrics), methods=["GET"])
 
+    post = messages.Messages(service, runner, metrics)
     routes = [
         route("probe", "/heartbeat", heartbeat),
-        route("requests", "/v1/requests", Messages(service, runner).post, "POST"),
+        Route(messages.PATH, post, methods=["POST"]),
         route("rdap", "/v1/rdap/{name:path}", partial(rdap.get_variants, service, runner)),
         route("openapi", "/v1/openapi.json", describe),
         route("page", "/", Page(service, runner).get),
@@ -52,7 +52,14 @@ def application(service: Service, runner: Runner, metrics: HttpMetrics) -> ASGIA
     ]
     # As the default, so that a wrong method on any path above is told as that.
     others = route("lgr_server", "/{path:path}", LgrServerRoutes(service, runner).get)
-    return Router(routes, redirect_slashes=False, default=others)
+    router = Router(routes, redirect_slashes=False, default=others)
+
+    async def dispatch(scope: Scope, receive: Receive, send: Send) -> None:
+        """Most requests are for one route, and need no search."""
+        is_message = scope["path"] == messages.PATH and scope["method"] == "POST"
+        await (post if is_message else router)(scope, receive, send)
+
+    return dispatch
 
 
 class _Counted:
@@ -64,8 +71,6 @@ class _Counted:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         try:
             response = await self._endpoint(Request(scope, receive))
-        except ClientDisconnect:
-            return
         except Exception:
             _log.exception("an HTTP request failed", extra={"route": self._name})
             body = encode_error(None, "internal", "the server failed; its log has the cause")

@@ -37,8 +37,7 @@ class Runner:
         """By zone: the checks of this turn of the loop."""
 
     async def answer(self, job: Job) -> bytes:
-        if job.quick:
-            return job.run()
+        """For a job that is not `quick`."""
         if job.sharing_zone is not None and (reply := await self._share(job, job.sharing_zone)):
             return reply
         work: Work = "computing" if job.computes else "store"
@@ -46,7 +45,7 @@ class Runner:
             is_listing = isinstance(job.request, VariantsRequest)
             return await self.call("listing" if is_listing else work, job.run)
         except RequestError as refusal:
-            job.request = refusal
+            job.refuse(refusal)
             return job.run()
 
     async def call(self, work: Work, function: Callable[[], T]) -> T:

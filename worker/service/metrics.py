@@ -1,6 +1,6 @@
 """What the service tells Prometheus. Every label value comes from a table or from our code."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from functools import cache
 from typing import get_args
 
@@ -46,7 +46,10 @@ class ServiceMetrics:
         if error is not None:
             self._errors[error].inc()
 
-    def count_labels(self, results: Iterable[LabelResult]) -> None:
+    def count_labels(self, results: Sequence[LabelResult]) -> None:
+        if len(results) == 1:  # The commonest request needs no tally.
+            self._labels(results[0].table or "", results[0].disposition).inc()
+            return
         tally: dict[tuple[str, str], int] = {}
         for result in results:
             key = (result.table or "", result.disposition)

@@ -199,22 +199,26 @@ class Job:
         self.error: ErrorCode | None = None
         """Set by `run`."""
 
+    def refuse(self, refusal: RequestError) -> None:
+        """For a transport that will not have it answered: `run` then gives this error."""
+        self.request, self.quick = refusal, True
+
     def run(self) -> bytes:
         began = perf_counter()
         self.error = None
         try:
             if isinstance(self.request, RequestError):
-                reply = self._refuse(self.request.code, self.request.message)
+                reply = self._error_reply(self.request.code, self.request.message)
             else:
                 reply = encode_reply(self._service.answer(self.request))
         except RequestError as error:
-            reply = self._refuse(error.code, error.message)
+            reply = self._error_reply(error.code, error.message)
         except Exception:
             log.exception("a %s request failed", self.op, extra={"request_id": self.id})
-            reply = self._refuse("internal", "the worker failed; its log has the cause")
+            reply = self._error_reply("internal", "the worker failed; its log has the cause")
         self._service.metrics.count_request(self.op, self.error, perf_counter() - began)
         return reply
 
-    def _refuse(self, code: ErrorCode, message: str) -> bytes:
+    def _error_reply(self, code: ErrorCode, message: str) -> bytes:
         self.error = code
         return encode_error(self.id, code, message)

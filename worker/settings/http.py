@@ -20,8 +20,9 @@ class HttpSettings(Section, frozen=True, kw_only=True):
     """Connections open at once."""
     max_listings: Count = 64
     """Requests that list variants, running or waiting. More are `unavailable`."""
-    max_permutations: Count = 256
-    """Of a label whose variants [lgr_server's route](http.md#coming-from-lgr_server) lists."""
+    lgr_server_max_variants: Count = 256
+    """The most variants, the label among them, of which [lgr_server's
+    route](http.md#coming-from-lgr_server) gives a list."""
     request_seconds: _Timeout = 10.0
     """For a client to send a whole request."""
     reply_seconds: _Timeout = 30.0
