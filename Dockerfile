@@ -3,7 +3,7 @@ ARG PYTHON_IMAGE=python:3.13-slim
 FROM ${PYTHON_IMAGE} AS build
 RUN python -m venv /opt/lgr
 COPY . /src
-RUN /opt/lgr/bin/pip install --no-cache-dir "/src[postgres,xlsx]"
+RUN /opt/lgr/bin/pip install --no-cache-dir "/src[http,postgres,xlsx]"
 
 FROM ${PYTHON_IMAGE}
 RUN groupadd --gid 10001 lgr \
@@ -15,6 +15,6 @@ ENV PATH=/opt/lgr/bin:$PATH PYTHONUNBUFFERED=1
 # A number, which Kubernetes can tell is not root.
 USER 10001:10001
 WORKDIR /var/lib/lgr
-EXPOSE 9464
+EXPOSE 8080 9464
 ENTRYPOINT ["lgr"]
 CMD ["worker"]

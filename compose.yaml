@@ -4,10 +4,10 @@ name: lgr
 x-password: &password ${STACK_PASSWORD:-local-only}
 
 services:
-  worker:
+  worker: &service
     build: .
     command: [worker, --config, /etc/lgr/worker.toml]
-    environment:
+    environment: &environment
       LGR_BROKER_URL: amqp://lgr:${STACK_PASSWORD:-local-only}@rabbitmq:5672/%2F
       LGR_STORE_URL: postgresql://lgr:${STACK_PASSWORD:-local-only}@postgres:5432/lgr
       LGR_METRICS_LISTEN: 0.0.0.0:9464
@@ -33,6 +33,19 @@ services:
     tmpfs: [/tmp]
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]
+
+  http:
+    <<: *service
+    command: [serve, --config, /etc/lgr/worker.toml]
+    environment:
+      <<: *environment
+      LGR_HTTP_LISTEN: 0.0.0.0:8080
+      LGR_HTTP_TOKEN: *password
+    ports: ["127.0.0.1:8080:8080"]
+    deploy:
+      replicas: 1
+    depends_on:
+      postgres: {condition: service_healthy}
 
   rabbitmq:
     image: rabbitmq:4.1-management

@@ -86,7 +86,7 @@ def posts(labels: Sequence[str], op: str = "check", **fields: object) -> list[st
 
 @contextmanager
 def serving(config: Path) -> Iterator[Web]:
-    with ServerProcess(config, {"LGR_HTTP_LISTEN": "127.0.0.1:0"}) as server:
+    with ServerProcess(config) as server:
         web, busy = server.web(), 1.0
         while busy > 0.05:  # It compiles the tables outside its zones in the background.
             before = cpu_seconds([server.process.pid])

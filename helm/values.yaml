@@ -109,7 +109,7 @@ resources:
   limits:
     memory: 1Gi
 
-# Timings, for workers and proxy alike. Compiling a table can delay an answer.
+# Timings, for workers, http and proxy alike. Compiling a table can delay an answer.
 probes:
   startup: {periodSeconds: 2, timeoutSeconds: 5, failureThreshold: 60}
   liveness: {periodSeconds: 10, timeoutSeconds: 5, failureThreshold: 6}
@@ -137,10 +137,11 @@ networkPolicy:
   # No ports means that of config.proxy.server.
   eppServer: {ports: [], peers: []}
   eppClients: {peers: []}
+  httpClients: {peers: []}
   prometheus:
     peers:
       - namespaceSelector: {}
-  # More egress rules for the workers, as for a sidecar that fetches tables.
+  # More egress rules for workers and http, as for a sidecar that fetches tables.
   extraEgress: []
 
 # These two need the Prometheus Operator. `labels` are those that your Prometheus selects by.
@@ -164,6 +165,19 @@ dashboard:
   labels:
     grafana_dashboard: "1"
   annotations: {}
+
+# `lgr serve`, with the workers' tables, store and `resources`. Its limits are under config.http.
+# It needs no broker: for HTTP alone, set replicaCount to 0.
+http:
+  enabled: false
+  replicaCount: 1
+  # Without a token, only the open requests are answered.
+  token: {existingSecret: "", key: token}
+  service:
+    type: ClusterIP
+    port: 80
+    annotations: {}
+  affinity: {}
 
 # `lgr epp-proxy`. It also needs config.zones and config.proxy.server.
 eppProxy:
@@ -192,10 +206,11 @@ eppProxy:
 
 # For the workers' pods. Their replicas are spread over nodes where possible.
 affinity: {}
+# For the pods of workers and http, as to fetch tables.
 initContainers: []
 sidecars: []
 
-# For the pods of workers and proxy.
+# For the pods of workers, http and proxy.
 podAnnotations: {}
 
 # For every pod, the migration's and the test's too. What these name must exist before the install.

@@ -2,31 +2,17 @@
 
 import doctest
 import json
-import os
 import re
-import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
 from tests.support import ROOT, copy_example_config, run_lgr
-from tests.support.docs import blocks
+from tests.support.docs import blocks, shell
 from tools import performance_chart
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def shell(script, folder=ROOT, **variables):
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    return subprocess.run(
-        ["bash", "-ec", script],
-        cwd=folder,
-        env={**os.environ, "PATH": path, **variables},
-        capture_output=True,
-        encoding="utf-8",
-        timeout=200,
-    )
 
 
 def test_the_library_examples_give_what_they_show(monkeypatch):

@@ -23,6 +23,7 @@ def test_the_wheel_does_the_main_job_outside_the_checkout(tmp_path):
     assert (site / "lgr_engine/py.typed").exists()
     assert (site / "lgr_client/py.typed").exists()
     assert (site / "worker/py.typed").exists()
+    assert (site / "worker/http/page.html").exists()
 
     def run(*command, text=""):
         environment = {**os.environ, "PYTHONPATH": str(site)}

@@ -73,6 +73,7 @@ _PROBE = _partial(
     timeoutSeconds=_at_least(1),
     failureThreshold=_at_least(1),
 )
+_SERVICE_TYPE = _one_of("ClusterIP", "NodePort", "LoadBalancer")
 _RULE = _record(ports=_list(_PORT) | {"minItems": 1}, peers=_OBJECTS)
 _IDENTITY = _record(existingSecret=_NAME_OR_NONE, certKey=_KEY, privateKeyKey=_KEY_OR_NONE)
 _AUTHORITY = _record(existingSecret=_NAME_OR_NONE, caKey=_KEY)
@@ -179,14 +180,23 @@ def _network() -> dict[str, Schema]:
         "listenHost": _one_of("0.0.0.0", "[::]"),
         "service": _record(port=_PORT | {"minimum": 1024}, annotations=_STRINGS),
         "networkPolicy": _record(
+            "httpClients",
             enabled=_SWITCH,
             dns=_RULE,
             broker=_RULE,
             store=_RULE,
             eppServer=_record(ports=_list(_PORT), peers=_OBJECTS),
             eppClients=_record(peers=_OBJECTS),
+            httpClients=_record(peers=_OBJECTS),
             prometheus=_record(peers=_OBJECTS),
             extraEgress=_OBJECTS,
+        ),
+        "http": _record(
+            enabled=_SWITCH,
+            replicaCount=_at_least(0),
+            token=_record(existingSecret=_NAME_OR_NONE, key=_KEY),
+            service=_record(type=_SERVICE_TYPE, port=_PORT, annotations=_STRINGS),
+            affinity=_OBJECT,
         ),
         "eppProxy": _record(
             enabled=_SWITCH,
@@ -196,7 +206,7 @@ def _network() -> dict[str, Schema]:
             serverClientCertificate=_IDENTITY,
             serverCa=_AUTHORITY,
             service=_record(
-                type=_one_of("ClusterIP", "NodePort", "LoadBalancer"),
+                type=_SERVICE_TYPE,
                 port=_PORT,
                 annotations=_STRINGS,
                 loadBalancerSourceRanges=_list(_TEXT),
@@ -249,7 +259,7 @@ def render() -> str:
         "$schema": "http://json-schema.org/draft-07/schema#",
         "$comment": "Written by `python -m tools.chart_schema`.",
     }
-    return json.dumps(heading | _record("global", **values), indent=2) + "\n"
+    return json.dumps(heading | _record("global", "http", **values), indent=2) + "\n"
 
 
 if __name__ == "__main__":

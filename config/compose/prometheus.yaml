@@ -5,7 +5,7 @@ global:
 rule_files: [alerts.yaml]
 
 scrape_configs:
-  # Compose answers this name with the address of every replica.
+  # Compose answers each name with the address of every replica.
   - job_name: lgr-worker
     dns_sd_configs:
-      - {names: [worker], type: A, port: 9464, refresh_interval: 15s}
+      - {names: [worker, http], type: A, port: 9464, refresh_interval: 15s}

@@ -31,6 +31,8 @@ def ask_store(client, zone):
 def main(config, *urls):
     for url in urls:
         ask_probe(url)
+    if load_settings(config).broker is None:
+        return
     with Client.from_config(config) as client:
         listing = client.tables()
         if not listing.tables + listing.broken:

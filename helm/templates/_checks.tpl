@@ -6,6 +6,7 @@
 {{- include "lgr.checkTables" .Values.tables -}}
 {{- include "lgr.checkBrokerTls" .Values.broker.tls -}}
 {{- if .Values.eppProxy.enabled }}{{ include "lgr.checkProxy" . }}{{ end -}}
+{{- if include "lgr.servesHttp" . }}{{ include "lgr.checkHttp" . }}{{ end -}}
 {{- range .Values.extraEnv -}}
   {{- if hasPrefix "LGR_" .name -}}
     {{- fail (printf "extraEnv: %s would override the chart unchecked; give the setting under `config`" .name) -}}
@@ -72,6 +73,15 @@
 {{- define "lgr.checkBrokerTls" -}}
 {{- if and (or .certKey .privateKeyKey) (not (and .existingSecret .certKey)) -}}
   {{- fail "a client certificate needs broker.tls.existingSecret and broker.tls.certKey" -}}
+{{- end -}}
+{{- end }}
+
+{{- define "lgr.checkHttp" -}}
+{{- if and (eq .Values.store.type "sqlite") (gt (add .Values.replicaCount .Values.http.replicaCount) 1) -}}
+  {{- fail "SQLite serves one pod: for http, set replicaCount to 0 and http.replicaCount to 1, or set store.type to postgresql (or to none, if there are no zones)" -}}
+{{- end -}}
+{{- if eq (int .Values.service.port) (include "lgr.httpPort" . | int) -}}
+  {{- fail "service.port is the port on which the http pods take requests: choose another" -}}
 {{- end -}}
 {{- end }}
 

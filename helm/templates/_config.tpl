@@ -6,7 +6,7 @@ the file. Each is [Secret, key]. Takes (list $ component).
 {{- $values := (first .).Values -}}
 {{- $component := index . 1 -}}
 {{- $wanted := list -}}
-{{- if ne $component "migration" -}}
+{{- if not (has $component (list "migration" "http")) -}}
   {{- with $values.broker -}}
     {{- $wanted = concat $wanted (list
       (list "broker" "url_file" .existingSecret .urlKey)
@@ -20,6 +20,9 @@ the file. Each is [Secret, key]. Takes (list $ component).
 {{- end -}}
 {{- if ne $component "epp-proxy" -}}
   {{- $wanted = append $wanted (list "store" "url_file" $values.store.existingSecret $values.store.urlKey) -}}
+{{- end -}}
+{{- if eq $component "http" -}}
+  {{- $wanted = append $wanted (list "http" "token_file" $values.http.token.existingSecret $values.http.token.key) -}}
 {{- end -}}
 {{- if eq $component "epp-proxy" -}}
   {{- with $values.eppProxy -}}
@@ -71,7 +74,10 @@ the file. Each is [Secret, key]. Takes (list $ component).
 {{- else if eq $component "migration" -}}
   {{- $given = pick $given "store" "zones" -}}
 {{- else -}}
-  {{- $given = omit $given "proxy" -}}
+  {{- $given = omit $given "proxy" (eq $component "http" | ternary "broker" "http") -}}
+  {{- if eq $component "http" -}}
+    {{- $_ := set $own "http" (dict "listen" (printf "%s:%s" $values.listenHost (include "lgr.httpPort" $))) -}}
+  {{- end -}}
   {{- $store := dict "create" (and (eq (include "lgr.creates" $) "true") (not $values.migration.enabled)) -}}
   {{- if eq $values.store.type "sqlite" -}}
     {{- $_ := set $store "url" "sqlite:////var/lib/lgr/registry.db" -}}

@@ -4,7 +4,7 @@
 {{- .Values.fullnameOverride | default $name | replace "." "-" | trunc 51 | trimAll "-" -}}
 {{- end }}
 
-{{/* These three take (list $ component): worker, epp-proxy, migration or test. */}}
+{{/* These three take (list $ component): worker, http, epp-proxy, migration or test. */}}
 {{- define "lgr.selectorLabels" -}}
 {{- $ := first . -}}
 app.kubernetes.io/name: {{ $.Chart.Name }}
@@ -43,11 +43,18 @@ labels:
 
 {{/* The ConfigMap with a component's configuration. The test reads the workers'. */}}
 {{- define "lgr.configName" -}}
-{{- include "lgr.fullname" (first .) }}{{ get (dict "epp-proxy" "-epp" "migration" "-migration") (last .) -}}
+{{- include "lgr.fullname" (first .) }}{{ get (dict "http" "-http" "epp-proxy" "-epp" "migration" "-migration") (last .) -}}
 {{- end }}
 
 {{/* The proxy's own port. 700 would take privileges. */}}
 {{- define "lgr.eppPort" }}7000{{ end }}
+
+{{- define "lgr.httpPort" }}8080{{ end }}
+
+{{/* With --reuse-values, a release from before `http` does not have it. */}}
+{{- define "lgr.servesHttp" -}}
+{{- if (.Values.http).enabled }}true{{ end -}}
+{{- end }}
 
 {{/* The annotations of the migration's resources. Takes the weight; the lowest comes first. */}}
 {{- define "lgr.migrationHook" -}}

@@ -99,6 +99,14 @@ topologySpreadConstraints:
 terminationGracePeriodSeconds: {{ ceil . | add 20 }}
 {{- end }}
 
+{{/* Takes seconds. Connections keep coming until every node has dropped the pod from the Service. */}}
+{{- define "lgr.pauseBeforeStop" -}}
+lifecycle:
+  preStop:
+    exec:
+      command: [sleep, {{ quote . }}]
+{{- end }}
+
 {{/* Old pods go only once new ones are ready, so a bad configuration stops the rollout. */}}
 {{- define "lgr.rollingUpdate" -}}
 type: RollingUpdate

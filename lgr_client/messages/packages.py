@@ -123,7 +123,7 @@ class PackageName(Struct, frozen=True, kw_only=True):
 
     @property
     def is_active(self) -> bool:
-        """Whether it belongs in the DNS of its zone."""
+        """Whether it belongs in the DNS of its zone, or will once its hold is confirmed."""
         return self.state in ("active", "pending") and self.deletion != "pending"
 
 
@@ -138,7 +138,7 @@ class Package(Struct, frozen=True, kw_only=True):
     registrar: str | None
     registrant: str | None
     active: tuple[str, ...]
-    """The U-labels that belong in this zone's DNS, pending ones among them."""
+    """The U-labels that are active in this zone, pending ones among them."""
     names: tuple[PackageName, ...]
     """Oldest first. Variants that were only ever reserved are not listed."""
     deleted: bool = False

@@ -31,6 +31,7 @@ PROXY = {
         "clientCa": {"existingSecret": "registrars"},
     },
 }
+HTTP = {"http": {"enabled": True, "token": {"existingSecret": "http-token"}}}
 SWITCHES = {
     name: {"enabled": True}
     for name in ("networkPolicy", "serviceMonitor", "prometheusRule", "dashboard")

@@ -9,6 +9,7 @@ import sys
 
 from tests.support import EXAMPLE_TABLES, LGR, ROOT
 from tests.support.epp_proxy import ProxyProcess
+from tests.support.http_server import ServerProcess
 from tests.support.workers import WorkerProcess
 from worker.settings import load_settings
 
@@ -57,7 +58,8 @@ class Pod:
                 (folder / top).symlink_to(f"..data/{top}")
 
     def start(self):
-        kind = {each.SUBCOMMAND: each for each in (WorkerProcess, ProxyProcess)}[self.arguments[0]]
+        kinds = WorkerProcess, ServerProcess, ProxyProcess
+        kind = {each.SUBCOMMAND: each for each in kinds}[self.arguments[0]]
         assert self.arguments[1:] == ["--config", str(self.config)]
         return kind(
             self.config, {"LGR_PROXY_LISTEN": "127.0.0.1:0"} if kind is ProxyProcess else {}

@@ -1,11 +1,11 @@
 """Values for each shape of the chart. Together they use every template.
 
-tests/kubernetes gives them to the released charts too, which refuse newer keys.
+tests/kubernetes gives `VALUES` to the released charts too, which refuse newer keys.
 """
 
 import yaml
 
-from tests.deploy.chart import BROKER_TLS, COMPONENT, POSTGRES, PROXY, SWITCHES, ZONES, merged
+from tests.deploy.chart import BROKER_TLS, COMPONENT, HTTP, POSTGRES, PROXY, SWITCHES, ZONES, merged
 from tests.support.docs import blocks
 
 BEHAVIOR = {"scaleDown": {"stabilizationWindowSeconds": 600}}
@@ -54,3 +54,8 @@ VALUES = {
     "everything": merged(POSTGRES, BROKER_TLS, PROXY, SWITCHES, KEDA, TRIMMINGS),
     "manual": merged(*map(yaml.safe_load, blocks("docs/operations.md", "yaml"))),
 }
+NEW_SHAPES = {
+    "http": merged(VALUES["everything"], HTTP, {"http": {"service": ANNOTATED}}),
+    "http-alone": merged(ZONES, *map(yaml.safe_load, blocks("docs/http.md", "yaml"))),
+}
+ALL_SHAPES = VALUES | NEW_SHAPES

@@ -21,7 +21,7 @@ from tests.deploy.chart import (
     run_helm,
 )
 from tests.deploy.programs import program
-from tests.deploy.shapes import HPA, KEDA, VALUES
+from tests.deploy.shapes import ALL_SHAPES, HPA, KEDA
 from tests.support import ROOT
 from tools import chart_schema
 
@@ -32,21 +32,23 @@ OPERATORS = ("keda.sh/", "monitoring.coreos.com/")
 
 @pytest.fixture(scope="module")
 def everything():
-    return Release(VALUES["everything"])
+    return Release(ALL_SHAPES["http"])
 
 
-@pytest.mark.parametrize("name", VALUES)
+@pytest.mark.parametrize("name", ALL_SHAPES)
 def test_helm_lints_it_and_kubernetes_would_accept_it(name):
-    report = run_helm(program("helm"), "lint", "--strict", CHART, values=json.dumps(VALUES[name]))
+    report = run_helm(
+        program("helm"), "lint", "--strict", CHART, values=json.dumps(ALL_SHAPES[name])
+    )
     assert re.findall(r"(?m)^\[.*", report) == ["[INFO] Chart.yaml: icon is recommended"]
-    for resource in Release(VALUES[name]).resources.values():
+    for resource in Release(ALL_SHAPES[name]).resources.values():
         if not resource["apiVersion"].startswith(OPERATORS):
-            version = latest_version() if name == "everything" else OLDEST
+            version = latest_version() if name == "http" else OLDEST
             kubernetes_validate.validate(resource, version, strict=True)
 
 
 def test_those_values_use_every_template():
-    used = {path for values in VALUES.values() for path in Release(values).resources}
+    used = {path for values in ALL_SHAPES.values() for path in Release(values).resources}
     folder = CHART / "templates"
     assert used == {str(p.relative_to(folder).with_suffix("")) for p in folder.rglob("*.yaml")}
 
@@ -68,14 +70,14 @@ def test_the_image_has_the_version_of_the_package():
 
 @pytest.mark.parametrize("name", ["a" * 53, "lgr.eu", "b" * 50 + "-c"])
 def test_names_stay_distinct_dns_labels(name):
-    resources = Release(VALUES["everything"], name=name).resources.values()
+    resources = Release(ALL_SHAPES["http"], name=name).resources.values()
     names = [(each["kind"], each["metadata"]["name"]) for each in resources]
     assert len(set(names)) == len(names)
     assert all(len(text) <= 63 and "." not in text for _, text in names)
 
 
 def test_every_pod_is_confined(everything):
-    assert everything.pods.keys() == {"worker", "epp-proxy", "migration", "test"}
+    assert everything.pods.keys() == {"worker", "http", "epp-proxy", "migration", "test"}
     for pod in everything.pods.values():
         spec, container = pod["spec"], pod["spec"]["containers"][0]
         assert (spec["enableServiceLinks"], spec["automountServiceAccountToken"]) == (False, False)
@@ -101,6 +103,7 @@ def test_pods_get_only_the_secrets_that_they_use(everything):
 
     assert secrets("worker") == {"lgr-broker", "broker-tls", "database"}
     assert secrets("epp-proxy") == {"lgr-broker", "broker-tls", "proxy-tls", "registrars"}
+    assert secrets("http") == {"database", "http-token"}
     assert secrets("migration") == {"database"}
     assert everything.all("Secret") == []
 
@@ -112,7 +115,7 @@ def test_selectors_pick_the_pods_of_their_component(everything):
         if selector and resource["kind"] != "ServiceMonitor":
             labels = selector.get("matchLabels", selector)
             assert everything.selected(labels) == {resource["metadata"]["labels"][COMPONENT]}, path
-            assert Release(VALUES["everything"], name="other").selected(labels) == set(), path
+            assert Release(ALL_SHAPES["http"], name="other").selected(labels) == set(), path
 
 
 def test_services_and_probes_name_ports_that_the_pods_have(everything):
@@ -123,12 +126,13 @@ def test_services_and_probes_name_ports_that_the_pods_have(everything):
         wanted = {port["targetPort"] for port in service["spec"]["ports"]} | probed
         assert wanted <= {port["name"] for port in container["ports"]}
     assert [port["name"] for port in everything["epp-proxy/service"]["spec"]["ports"]] == ["epp"]
+    assert [port["name"] for port in everything["http/service"]["spec"]["ports"]] == ["http"]
 
 
 def test_the_monitor_scrapes_the_jobs_that_the_alerts_watch(everything):
     monitor = everything["monitoring/servicemonitor"]["spec"]
     jobs = {
-        service["metadata"]["name"]
+        service["metadata"]["labels"].get(monitor["jobLabel"], service["metadata"]["name"])
         for service in everything.all("Service")
         if has_labels(service, monitor["selector"]["matchLabels"])
         and monitor["endpoints"][0]["port"] in [port["name"] for port in service["spec"]["ports"]]

@@ -63,6 +63,19 @@ def test_the_worker_logs_in_to_the_broker_and_the_database_of_the_stack(services
     assert int(services["worker"]["stop_grace_period"].rstrip("s")) > settings.broker.drain_seconds
 
 
+def test_http_has_the_store_of_the_workers_and_a_token(services, settings):
+    http = services["http"]
+    own = load_settings(outside(http, http["command"][-1]), http["environment"])
+    assert (http["command"][0], own.store, own.metrics) == (
+        "serve",
+        settings.store,
+        settings.metrics,
+    )
+    assert own.http.token.reveal() == PASSWORD
+    assert str(own.http.listen) == f"0.0.0.0:{http['ports'][0]['target']}"
+    assert int(http["stop_grace_period"].rstrip("s")) > own.http.shutdown_seconds
+
+
 def test_ports_are_on_loopback_and_mounted_files_exist(services):
     assert {p["host_ip"] for s in services.values() for p in s.get("ports", [])} == {"127.0.0.1"}
     for mount in (m for s in services.values() for m in s["volumes"] if m["type"] == "bind"):
@@ -82,7 +95,7 @@ def test_prometheus_scrapes_the_workers_under_the_job_of_the_alerts(
     (job,) = config["scrape_configs"]
     (discovery,) = job["dns_sd_configs"]
     assert f'job="{job["job_name"]}"' in RULES[0]["expr"]
-    assert discovery["names"] == ["worker"]
+    assert discovery["names"] == ["worker", "http"]
     assert str(settings.metrics.listen) == f"0.0.0.0:{discovery['port']}"
 
 

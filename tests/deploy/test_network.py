@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.deploy.chart import POSTGRES, PROXY, SWITCHES, Release
+from tests.deploy.chart import HTTP, POSTGRES, PROXY, SWITCHES, Release
 
 DNS = {(53, "UDP"), (53, "TCP")}
 BROKER = {(5671, "TCP"), (5672, "TCP")}
@@ -15,7 +15,7 @@ MONITORING = {"namespaceSelector": {"matchLabels": {"kubernetes.io/metadata.name
 @pytest.fixture(scope="module")
 def release():
     return Release(
-        POSTGRES, PROXY, SWITCHES, {"networkPolicy": {"prometheus": {"peers": [MONITORING]}}}
+        POSTGRES, HTTP, PROXY, SWITCHES, {"networkPolicy": {"prometheus": {"peers": [MONITORING]}}}
     )
 
 
@@ -42,6 +42,7 @@ def open_ports(release, component, direction, peer):
     [
         ("worker", DNS | BROKER | STORE),
         ("epp-proxy", DNS | BROKER | {(3121, "TCP")}),
+        ("http", DNS | STORE),
         ("migration", DNS | STORE),
         ("test", DNS | BROKER),
     ],
@@ -50,7 +51,7 @@ def test_a_pod_reaches_what_it_needs_and_no_more(release, component, ports):
     assert open_ports(release, component, "egress", ANYWHERE) == ports
 
 
-@pytest.mark.parametrize("component", ["worker", "epp-proxy"])
+@pytest.mark.parametrize("component", ["worker", "http", "epp-proxy"])
 def test_only_prometheus_and_the_chart_test_reach_the_metrics(release, component):
     assert open_ports(release, "test", "egress", component) >= METRICS
     assert open_ports(release, component, "ingress", "test") >= METRICS
@@ -58,11 +59,12 @@ def test_only_prometheus_and_the_chart_test_reach_the_metrics(release, component
     assert not open_ports(release, component, "ingress", ANYWHERE) & METRICS
 
 
-def test_only_the_epp_port_is_open_to_all(release):
+def test_only_the_ports_of_epp_and_http_are_open_to_all(release):
     ports = release.pods["epp-proxy"]["spec"]["containers"][0]["ports"]
     epp = {(port["containerPort"], "TCP") for port in ports if port["name"] == "epp"}
     opened = {name: open_ports(release, name, "ingress", ANYWHERE) for name in release.pods}
-    assert opened == {"epp-proxy": epp, "worker": set(), "migration": set(), "test": set()}
+    closed = dict.fromkeys(["worker", "migration", "test"], frozenset())
+    assert opened == {"epp-proxy": epp, "http": {(8080, "TCP")}} | closed
 
 
 def test_peers_narrow_a_rule():

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.deploy.chart import POSTGRES, PROXY, ZONES, HelmError, Release, merged
+from tests.deploy.chart import HTTP, POSTGRES, PROXY, ZONES, HelmError, Release, merged
 
 
 def value(path, setting):
@@ -51,6 +51,9 @@ def value(path, setting):
             False,
             "need config.proxy.server_tls",
         ),
+        ({}, "http.enabled", True, "SQLite serves one pod"),
+        (merged(POSTGRES, HTTP), "service.port", 8080, "http pods take requests"),
+        ({}, "config.http.token", "secret", "'token' not allowed"),
         (PROXY, "service.port", 7000, "choose another"),
         (PROXY, "config.proxy.server", "epp.example", "/config/proxy/server"),
         ({}, "replicas", 2, "'replicas' not allowed"),

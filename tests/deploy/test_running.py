@@ -6,10 +6,12 @@ import pytest
 
 from tests.deploy.chart import BROKER_TLS, POSTGRES, PROXY, Release
 from tests.deploy.pods import Pod, address, tls_secret
+from tests.deploy.shapes import NEW_SHAPES
 from tests.support import free_port, run_lgr
 from tests.support.epp_frames import check, create, login
 from tests.support.epp_proxy import BareClient, Certificates
 from tests.support.epp_server import RegistryServer
+from tests.support.http_server import TOKEN, WITH_TOKEN
 from tests.support.serving import LATIN, table_xml
 from worker.amqp import Client
 
@@ -108,6 +110,24 @@ def test_a_changed_config_map_reloads_and_the_chart_test_sees_faults(tmp_path, r
         worker.until(lambda: worker.metric("lgr_table_broken"))
         assert "table latin: " in failure(address(worker))
     assert "/readyz: " in failure(f"127.0.0.1:{free_port()}")
+
+
+def test_http_alone_needs_no_broker(tmp_path, tables):
+    existing = {"lgr-http": {"token": f"{TOKEN}\n"}, "tables": {"latin.xml": LOOKALIKES}}
+    release = Release(NEW_SHAPES["http-alone"], tables)
+    pod, test = (Pod(release, name, tmp_path, existing) for name in ("http", "test"))
+    container = release.pods["http"]["spec"]["containers"][0]
+    assert {"name": "http", "containerPort": pod.settings.http.listen.port} in container["ports"]
+    pod.initialise()
+    with pod.start() as server:
+        assert probes_pass(release, "http", server.wait_ready())
+        register = {"op": "register", "zone": "example", "label": "shop"}
+        assert [server.web().post(register, each).status for each in ({}, WITH_TOKEN)] == [401, 200]
+        result = test.run(
+            {"http://lgr-web-metrics:9464/readyz": f"http://{address(server)}/readyz"}
+        )
+        assert (result.returncode, result.stderr) == (0, "")
+        assert server.terminate() == 0
 
 
 @pytest.mark.parametrize("create", [True, False])

@@ -1,4 +1,4 @@
-"""A real Prometheus scrapes two workers and a proxy, and runs the queries that we ship."""
+"""A real Prometheus scrapes two workers, an HTTP server and a proxy, and runs our queries."""
 
 import math
 import re
@@ -15,6 +15,7 @@ from tests.support import ROOT
 from tests.support.epp_frames import check, create, login
 from tests.support.epp_proxy import BareClient, ProxyProcess
 from tests.support.epp_server import RegistryServer
+from tests.support.http_server import ServerProcess
 from tests.support.serving import LATIN, eventually, table_xml, write_config, write_tables
 from tests.support.workers import WorkerProcess
 from worker.amqp import Client
@@ -86,6 +87,8 @@ def scraped(prometheus_installed, rabbitmq, tmp_path_factory):
         server = enter(RegistryServer())
         workers = [enter(WorkerProcess(configured(name))) for name in "ab"]
         proxy = enter(ProxyProcess(configured("proxy", PROXY.format(port=server.port))))
+        workers.append(http := enter(ServerProcess(configured("http"))))
+        assert http.web().get("/heartbeat").status == 200
         jobs = {"lgr-worker": list(map(address, workers)), "lgr-epp-proxy": [address(proxy)]}
         query = enter(scraping(folder, jobs))
         client = enter(Client.from_config(folder / "a" / "worker.toml"))
@@ -97,7 +100,7 @@ def scraped(prometheus_installed, rabbitmq, tmp_path_factory):
             send_traffic(client, proxy, server, next(rounds))
             return all(query(f"sum(increase({counter}[10m])) > 0") for counter in RISING)
 
-        eventually(lambda: len(query("group by (instance) (lgr_store_holds)")) == 2, 90)
+        eventually(lambda: len(query("group by (instance) (lgr_store_holds)")) == 3, 90)
         write_tables(folder / "a", {"spare.xml": table_xml(LATIN + "ü")})
         eventually(traffic_shows, 90)
         yield SimpleNamespace(query=query, processes=[*workers, proxy])

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.deploy.chart import POSTGRES, ZONES, HelmError
-from tests.deploy.shapes import VALUES
+from tests.deploy.shapes import ALL_SHAPES, VALUES
 from tests.kubernetes.api_server import RefusedError
 
 PRIVILEGED = {"securityContext": {"privileged": True, "allowPrivilegeEscalation": True}}
@@ -16,9 +16,9 @@ def admit_pods(namespace):
         namespace.admit(deployment["spec"]["template"])
 
 
-@pytest.mark.parametrize("shape", VALUES)
+@pytest.mark.parametrize("shape", ALL_SHAPES)
 def test_it_installs_and_its_pods_are_admitted(namespace, shape):
-    values = VALUES[shape]
+    values = ALL_SHAPES[shape]
     namespace.deploy(values)
     admit_pods(namespace)
     store = values.get("store", {}).get("type", "sqlite")

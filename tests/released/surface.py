@@ -27,6 +27,8 @@ from worker.amqp.consumer import Consumer
 from worker.cli.main import app
 from worker.epp.dispatcher import Dispatcher
 from worker.epp.proxy.listener import Proxy
+from worker.http import openapi
+from worker.http.metrics import HttpMetrics
 from worker.service import Service
 from worker.settings import Secret, load_settings
 from worker.settings.root import section_types
@@ -164,6 +166,21 @@ def messages():
             yield f"message {name}.{field}", ["always"] * always + _json_facts(kind)
 
 
+def routes():
+    description = openapi.description()
+    for path, methods in description["paths"].items():
+        for method, operation in methods.items():
+            given = [f"parameter:{each['name']}" for each in operation.get("parameters", ())]
+            yield (
+                f"route {method} {path}",
+                [*given, *(f"status:{s}" for s in operation["responses"])],
+            )
+    known = message_schema.schema()["$defs"]
+    for name, definition in description["components"]["schemas"].items():
+        for field, kind in definition["properties"].items() if name not in known else ():
+            yield f"body {name}.{field}", _json_facts(kind)
+
+
 def _json_facts(kind):
     """What a JSON Schema allows. A later release may allow more."""
     types = kind.get("type", [])
@@ -197,6 +214,7 @@ def metrics():
         given = load_settings(config, {"LGR_BROKER_URL": "amqp://127.0.0.1:1"})
         with Service(given, of_worker) as service, closing(Dispatcher(given, of_proxy)) as plugin:
             Consumer(service, given.broker)
+            HttpMetrics(of_worker)
             proxy = Proxy(given.proxy, plugin, of_proxy)
             proxy.stop()
             proxy.serve()
@@ -236,7 +254,8 @@ def gathered(*sources):
 
 
 def current():
-    return gathered(python_names(), commands(), settings(), messages(), metrics(), chart_values())
+    sources = python_names, commands, settings, messages, routes, metrics, chart_values
+    return gathered(*(source() for source in sources))
 
 
 def pinned():

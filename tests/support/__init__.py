@@ -24,7 +24,7 @@ def copy_example_config(folder):
     return folder / "config" / "worker.toml"
 
 
-def free_port():
+def free_port() -> int:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]

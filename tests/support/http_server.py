@@ -5,6 +5,7 @@ import threading
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from http.client import HTTPConnection, HTTPMessage
+from types import MappingProxyType
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
@@ -53,6 +54,7 @@ class Web(NamedTuple):
 
 class ServerProcess(WorkerProcess):
     SUBCOMMAND = "serve"
+    VARIABLES = MappingProxyType({"LGR_HTTP_LISTEN": "127.0.0.1:0"})
 
     def web(self) -> Web:
         announcement = self.until(lambda: self.logged("serving on http"))[0]["message"]

@@ -29,12 +29,14 @@ class WorkerProcess:
     """A context manager. The worker chooses its own metrics port, and tells it in its log."""
 
     SUBCOMMAND = "worker"
+    VARIABLES: Mapping[str, str] = {}
 
     def __init__(
         self, config: Path, env: Mapping[str, str] | None = None, command: Sequence[str] = LGR
     ) -> None:
         self.log_path = config.parent / f"worker-{uuid.uuid4().hex[:8]}.log"
-        environment = {**os.environ, "LGR_METRICS_LISTEN": "127.0.0.1:0", **(env or {})}
+        environment = {**os.environ, "LGR_METRICS_LISTEN": "127.0.0.1:0"}
+        environment |= {**self.VARIABLES, **(env or {})}
         with self.log_path.open("wb") as log:
             self.process = subprocess.Popen(
                 [*command, self.SUBCOMMAND, "--config", str(config)],

@@ -55,6 +55,7 @@ class Page:
         environment.filters |= {
             "visible": _visible,
             "sentence": _sentence,
+            "direction": _direction,
             "runs": _runs,
             "u_labels": _u_labels,
         }
@@ -97,7 +98,6 @@ def _shown(found: Lookup) -> dict[str, object]:
         "label": label,
         "result": result,
         "is_registrable": result.disposition in REGISTRABLE,
-        "is_right_to_left": _is_right_to_left(label),
         "characters": [
             _character(char, place in faults) for place, char in enumerate(label[:MAX_OCTETS])
         ],
@@ -120,11 +120,11 @@ def _character(char: str, is_at_fault: bool) -> Character:
     return Character(shown, notation(char), unicodedata.name(char, "").lower(), is_at_fault)
 
 
-def _is_right_to_left(label: str) -> bool:
+def _direction(label: str) -> str:
     directions = (
         each for each in map(unicodedata.bidirectional, label) if each in ("L", "R", "AL")
     )
-    return next(directions, "L") != "L"
+    return "ltr" if next(directions, "L") == "L" else "rtl"
 
 
 def _by_disposition(variants: Iterable[VariantLabel]) -> dict[str, list[VariantLabel]]:

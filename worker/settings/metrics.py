@@ -1,4 +1,4 @@
-"""[metrics]: the HTTP server for /metrics, /healthz and /readyz."""
+"""[metrics]: the port for /metrics, /healthz and /readyz."""
 
 from lgr_client.settings.section import Section
 from worker.settings.address import Address

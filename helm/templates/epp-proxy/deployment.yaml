@@ -33,11 +33,7 @@ spec:
             - {name: epp, containerPort: {{ include "lgr.eppPort" . }}}
             - {name: metrics, containerPort: {{ .Values.service.port }}}
           {{- include "lgr.probes" . | trim | nindent 10 }}
-          lifecycle:
-            # Connections keep coming until every node has dropped the pod from the Service.
-            preStop:
-              exec:
-                command: [sleep, {{ quote $pause }}]
+          {{- include "lgr.pauseBeforeStop" $pause | nindent 10 }}
           volumeMounts:
             {{- include "lgr.volumeMounts" . | nindent 12 }}
       volumes:

@@ -9,4 +9,5 @@ spec:
     {{- include "lgr.egress" (list . "broker") | nindent 4 }}
     {{- include "lgr.allowOwn" (list . "worker" "to") | nindent 4 }}
     {{- include "lgr.allowOwn" (list . "epp-proxy" "to") | nindent 4 }}
+    {{- include "lgr.allowOwn" (list . "http" "to") | nindent 4 }}
 {{- end }}

@@ -1,4 +1,7 @@
 {{- $name := include "lgr.fullname" . -}}
+{{- $http := include "lgr.servesHttp" . -}}
+{{- /* With HTTP alone there is no broker, and no Secret for one. */ -}}
+{{- $workers := or (not $http) .Values.replicaCount (ne .Values.autoscaling.type "none") -}}
 apiVersion: v1
 kind: Pod
 metadata:
@@ -18,7 +21,12 @@ spec:
           {{- .Files.Get "files/chart_test.py" | trim | nindent 10 }}
       args:
         - /etc/lgr/config/worker.toml
+        {{- if $workers }}
         - http://{{ $name }}:{{ .Values.service.port }}/readyz
+        {{- end }}
+        {{- if $http }}
+        - http://{{ $name }}-web-metrics:{{ .Values.service.port }}/readyz
+        {{- end }}
         {{- if .Values.eppProxy.enabled }}
         - http://{{ $name }}-epp-metrics:{{ .Values.service.port }}/readyz
         {{- end }}
@@ -26,4 +34,4 @@ spec:
       volumeMounts:
         {{- include "lgr.volumeMounts" . | nindent 8 }}
   volumes:
-    {{- include "lgr.volumes" (list . "test") | nindent 4 }}
+    {{- include "lgr.volumes" (list . (empty $workers | ternary "http" "test")) | nindent 4 }}

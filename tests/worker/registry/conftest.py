@@ -48,12 +48,19 @@ def queries(monkeypatch):
 
 
 @pytest.fixture
-def lgr(monkeypatch, capsys):
-    """Runs `lgr registry` in this process, with a desk's configuration."""
+def lgr(run_command):
+    """Runs `lgr registry` with a desk's configuration. `command` may be two words."""
+    return lambda desk, command, *arguments: run_command(
+        "registry", *command.split(), "--config", desk.config, *arguments
+    )
 
-    def run(desk, command, *arguments):
-        words = ["lgr", "registry", command, "--config", desk.config, *arguments]
-        monkeypatch.setattr(sys, "argv", list(map(str, words)))
+
+@pytest.fixture
+def run_command(monkeypatch, capsys):
+    """Runs `lgr` in this process."""
+
+    def run(*words):
+        monkeypatch.setattr(sys, "argv", ["lgr", *map(str, words)])
         capsys.readouterr()
         with pytest.raises(SystemExit) as ending:
             main()
