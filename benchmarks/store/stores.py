@@ -21,7 +21,7 @@ HELD_SHARE = 0.2
 HOLDER = {"registrar": "r1", "registrant": "newcomer"}
 
 # A child's ru_maxrss starts from its parent's, which holds the words.
-_IMPORT = """
+_COMMAND = """
 import atexit, sys
 from worker.cli.main import main
 atexit.register(lambda: print(open("/proc/self/status").read(), file=sys.stderr))
@@ -88,7 +88,7 @@ def empty(folder: Path, url: str) -> Store:
         f"collision_tables = ['und-Cyrl']\n[store]\nurl = {json.dumps(url)}\ntimeout_seconds = 60\n"
     )
     listing.write_text(",".join(WRITTEN) + "\n")
-    seconds, megabytes = run_import(config, listing)
+    seconds, megabytes = run_registry(config, "import", listing)
     return Store(0, config, 0, megabytes, seconds)
 
 
@@ -97,13 +97,14 @@ def fill(folder: Path, url: str, names: Iterator[str], count: int) -> Store:
     with listing.open("w", encoding="utf-8") as file:
         file.write("label,registrar,registrant\n")
         file.writelines(f"{name},r{n % 50},c{n}\n" for n, name in enumerate(islice(names, count)))
-    seconds, megabytes = run_import(before.config, listing)
+    seconds, megabytes = run_registry(before.config, "import", listing)
     without_start = max(seconds - before.command_seconds, 1e-3)
     return Store(count, before.config, without_start, megabytes, seconds)
 
 
-def run_import(config: Path, listing: Path) -> tuple[float, float]:
-    command = [sys.executable, "-c", _IMPORT, "registry", "import", "-c", str(config), str(listing)]
+def run_registry(config: Path, *arguments: object) -> tuple[float, float]:
+    """The seconds and the peak megabytes of an `lgr registry` command."""
+    command = [sys.executable, "-c", _COMMAND, "registry", *map(str, arguments), "-c", str(config)]
     began = time.perf_counter()
     done = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
     if done.returncode:
