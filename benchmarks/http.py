@@ -28,7 +28,7 @@ from tests.support import free_port
 from tests.support.http_server import ServerProcess, Web
 
 TARGET = 0.7
-ROUNDS = 7
+ROUNDS = 31
 CONNECTIONS = 32
 LISTERS = 8
 NAMES = 100_000
@@ -72,7 +72,7 @@ class Load:
         options = f"-t1 -c{connections} -d{seconds} --timeout 60 -s".split()
         return ["wrk", *options, str(self._script), web.url(), "--", str(self._requests)]
 
-    def run(self, web: Web, connections: int = CONNECTIONS, seconds: int = 2) -> Run:
+    def run(self, web: Web, connections: int = CONNECTIONS, seconds: int = 1) -> Run:
         output = subprocess.check_output(self.command(web, connections, seconds), text=True)
         *figures, errors = map(float, output.splitlines()[-1].split())
         assert not errors, output
@@ -98,7 +98,7 @@ def serving(config: Path) -> Iterator[Web]:
 def against_empty_route(folder: Path, web: Web, checks: dict[str, Load]) -> None:
     empty, rows = Load(folder, "empty", ["GET /heartbeat "]), []
     for name, load in checks.items():
-        load.run(web, seconds=1)
+        load.run(web)
         pairs = [(load.run(web).rate, empty.run(web).rate) for _ in range(ROUNDS)]
         ratio = median(ours / base for ours, base in pairs)
         rates = (f"{median(each):,.0f}" for each in zip(*pairs, strict=True))

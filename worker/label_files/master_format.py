@@ -1,6 +1,6 @@
 """The records of a DNS zone file (RFC 1035 section 5), read as a stream.
 
-dnspython's reader takes over ten times as long, as it parses the data of every record.
+dnspython's reader takes some forty times as long, as it parses the data of every record.
 """
 
 import re
