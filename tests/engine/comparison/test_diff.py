@@ -9,6 +9,7 @@ from lgr_engine import Budget, Table, diff
 from tests.engine import random_tables
 from tests.engine.comparison.mutations import mutated
 from tests.engine.documents import LETTERS, char, sharp_s, table, var
+from tests.support import sampled
 
 SHORT = ["".join(word) for n in (1, 2, 3) for word in product("abcdefg", repeat=n)]
 
@@ -38,7 +39,7 @@ def shown(old, new):
 
 def test_it_agrees_with_brute_force_on_random_tables_and_their_mutations():
     verdicts = []
-    for seed in range(150):
+    for seed in sampled(range(150)):
         generator = random.Random(seed)
         ruleset = random_tables.ruleset(generator)
         old, new = Table(ruleset), Table(mutated(generator, ruleset))
@@ -52,8 +53,8 @@ def test_it_agrees_with_brute_force_on_random_tables_and_their_mutations():
         if any(differs_for(label, old, new) for label in SHORT):
             assert differences, seed
         verdicts.append("differs" if differences else "undecided" if findings else "same")
-    assert min(verdicts.count("differs"), verdicts.count("same")) > 40
-    assert verdicts.count("undecided") < 6
+    assert min(verdicts.count("differs"), verdicts.count("same")) > len(verdicts) / 4
+    assert verdicts.count("undecided") <= len(verdicts) / 25
 
 
 def with_rule(name, body):

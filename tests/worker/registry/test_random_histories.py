@@ -8,6 +8,7 @@ from itertools import combinations, product
 import pytest
 
 import lgr_engine
+from tests.support import sampled
 from tests.worker.registry.desk import ALICE, BOB, CAROL, change_table, query, repository_of
 from tests.worker.registry.tables import ALLOCATABLE, both_ways, latin
 
@@ -116,15 +117,19 @@ class Model:
         self.rows = rows
 
 
+POLICIES = [
+    ("same-registrant", None, slice(2, 4)),
+    ("same-registrar", None, 2),
+    ("blocked", None, slice(2, 4)),
+    ("same-registrant", "same-registrant", slice(2, 4)),
+    ("blocked", "same-registrar", 2),
+]
+
+
 @pytest.mark.parametrize(
-    ("policy", "other_policy", "identity"),
-    [
-        ("same-registrant", None, slice(2, 4)),
-        ("same-registrar", None, 2),
-        ("blocked", None, slice(2, 4)),
-        ("same-registrant", "same-registrant", slice(2, 4)),
-        ("blocked", "same-registrar", 2),
-    ],
+    ("store_url", "policy", "other_policy", "identity"),
+    [*(("sqlite", *each) for each in POLICIES), *(("postgres", *e) for e in sampled(POLICIES))],
+    indirect=["store_url"],
 )
 def test_packages_stay_whole_and_apart(open_desk, policy, other_policy, identity):
     other = {

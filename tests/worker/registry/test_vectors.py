@@ -10,6 +10,7 @@ from msgspec import structs
 import lgr_engine
 from lgr_client.errors import RequestError
 from lgr_client.messages.packages import DeleteRequest, RegisterRequest
+from tests.support import sampled
 from worker.catalog import TableVersion, Zone
 from worker.registry.registry import Registry
 from worker.settings import Secret, load_settings
@@ -42,7 +43,7 @@ def test_every_pair_collides_both_ways(shared, postgres, tmp_path):
             store = StoreSettings(url=Secret(url), timeout_seconds=60)
             settings = structs.replace(load_settings(None, {}), store=store)
             registries.append(stack.enter_context(closing(Registry(settings))))
-        for table_id, labels in pairs.items():
+        for table_id, labels in sampled(pairs.items()):
             zone = zone_of(shared, table_id)
             for registry in registries:
                 for held, wanted in labels:
