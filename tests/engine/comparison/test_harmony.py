@@ -7,7 +7,7 @@ from lgr_engine.results import REGISTRABLE
 from tests.engine import random_tables
 from tests.engine.comparison.mutations import mutated
 from tests.engine.documents import char, sharp_s, table, var
-from tests.support import ROOT, sampled
+from tests.support import ROOT
 
 SHORT = ["".join(word) for n in (1, 2, 3) for word in product("abcde", repeat=n)]
 
@@ -26,7 +26,7 @@ def is_unharmonized(label, variant, other):
 
 def test_it_agrees_with_brute_force_on_random_tables():
     kinds = []
-    for seed in sampled(range(100)):
+    for seed in range(100):
         generator = random.Random(seed)
         ruleset = random_tables.ruleset(generator)
         other = mutated(generator, mutated(generator, ruleset))
@@ -41,8 +41,8 @@ def test_it_agrees_with_brute_force_on_random_tables():
             if any(is_unharmonized(*pair, tables[other]) for pair in pairs):
                 assert len(found) < len(findings) or linking in {f.linked_by for f in found}, seed
         kinds.append("found" if found else "undecided" if findings else "none")
-    assert min(kinds.count("found"), kinds.count("none")) > 0.15 * len(kinds)
-    assert kinds.count("undecided") < 0.15 * len(kinds)
+    assert min(kinds.count("found"), kinds.count("none")) > 15
+    assert kinds.count("undecided") < 15
 
 
 def test_a_mapping_that_the_other_table_lacks():
