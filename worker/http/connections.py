@@ -11,7 +11,7 @@ from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 from worker.http.metrics import DropCause, HttpMetrics
 from worker.settings.http import HttpSettings
 
-MOST_HEAD_BYTES = 32 * 1024
+_MOST_HEAD_BYTES = 32 * 1024
 _MOST_PIPELINED = 128
 _PATIENCE_WHEN_FULL_SECONDS = 1.0
 
@@ -27,7 +27,7 @@ class Connection(HttpToolsProtocol):
         self._metrics = metrics
         self._receiving: Literal["head", "body"] | None = "head"
         self._requests = 0
-        self._head_room = MOST_HEAD_BYTES
+        self._head_room = _MOST_HEAD_BYTES
         self._phase: tuple[int, _Awaited | None] = 0, "request"
         self._since = monotonic()
 
@@ -63,7 +63,7 @@ class Connection(HttpToolsProtocol):
         super().on_message_begin()
 
     def on_headers_complete(self) -> None:
-        self._head_room = MOST_HEAD_BYTES
+        self._head_room = _MOST_HEAD_BYTES
         if not self.parser.should_upgrade():
             self._receiving = "body"
             super().on_headers_complete()
@@ -71,7 +71,7 @@ class Connection(HttpToolsProtocol):
             raise ValueError("not a proxy")  # The parser makes this its own error.
 
     def on_body(self, body: bytes) -> None:
-        self._head_room = MOST_HEAD_BYTES
+        self._head_room = _MOST_HEAD_BYTES
         super().on_body(body)
 
     def on_message_complete(self) -> None:

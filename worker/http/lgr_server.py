@@ -79,7 +79,7 @@ class LgrServerRoutes:
         if rest and rest[0] == "variants":
             return await self._runner.call("listing", partial(self._variants, table, label))
         ask = partial(self._is_variant, rest[0]) if rest else self._info
-        if snapshot.needs_compiling([table]):
+        if rest or snapshot.needs_compiling([table]):
             return await self._runner.call("computing", partial(ask, snapshot, table, label))
         return ask(snapshot, table, label)
 

@@ -6,6 +6,7 @@ from functools import partial
 from typing import TypeAlias
 
 from msgspec import json
+from starlette.convertors import PathConvertor, register_url_convertor
 from starlette.requests import Request
 from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route, Router
@@ -22,6 +23,13 @@ from worker.service import Service
 _log = logging.getLogger(__name__)
 
 Endpoint: TypeAlias = Callable[[Request], Awaitable[Response]]
+
+
+class _Rest(PathConvertor):
+    regex = "(?s:.*)"  # Starlette's own stops at a line break.
+
+
+register_url_convertor("rest", _Rest())
 
 
 def application(service: Service, runner: Runner, metrics: HttpMetrics) -> ASGIApp:
@@ -44,14 +52,14 @@ def application(service: Service, runner: Runner, metrics: HttpMetrics) -> ASGIA
     routes = [
         route("probe", "/heartbeat", heartbeat),
         Route(messages.PATH, post, methods=["POST"]),
-        route("rdap", "/v1/rdap/{name:path}", partial(rdap.get_variants, service, runner)),
+        route("rdap", "/v1/rdap/{name:rest}", partial(rdap.get_variants, service, runner)),
         route("openapi", "/v1/openapi.json", describe),
         route("page", "/", Page(service, runner).get),
         route("probe", "/healthz", healthy),
         route("probe", "/readyz", ready),
     ]
     # As the default, so that a wrong method on any path above is told as that.
-    others = route("lgr_server", "/{path:path}", LgrServerRoutes(service, runner).get)
+    others = route("lgr_server", "/{path:rest}", LgrServerRoutes(service, runner).get)
     router = Router(routes, redirect_slashes=False, default=others)
 
     async def dispatch(scope: Scope, receive: Receive, send: Send) -> None:

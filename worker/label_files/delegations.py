@@ -1,7 +1,7 @@
 """The names that a DNS zone file has, and the servers to which it delegates them."""
 
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from itertools import chain
 from typing import NamedTuple
 
@@ -60,13 +60,14 @@ class ZoneFile(NamedTuple):
 def open_zone_file(path: str, zones: Collection[str], default: str | None) -> Iterator[ZoneFile]:
     """The file of one of these zones: of `default`, if it does not say. Raises `LabelFileError`."""
     name = "standard input" if path == "-" else path
-    with faults_of(name), open_source(path) as source:
-        found, head = entries(source.chunks), list[Entry]()
-        first = next(resource_records(_noting(found, head), UNNAMED), None)
-        if first is None:
-            raise RowError("the file has no records")
-        zone = _zone_of(first, zones, default)
-        yield ZoneFile(name, zone, _below(zone, resource_records(chain(head, found), zone)))
+    with ExitStack() as stack:
+        with faults_of(name):
+            found, head = entries(stack.enter_context(open_source(path)).chunks), list[Entry]()
+            first = next(resource_records(_noting(found, head), UNNAMED), None)
+            if first is None:
+                raise RowError("the file has no records")
+            zone = _zone_of(first, zones, default)
+        yield ZoneFile(name, zone, _below(name, zone, resource_records(chain(head, found), zone)))
 
 
 def _noting(found: Iterator[Entry], seen: list[Entry]) -> Iterator[Entry]:
@@ -94,13 +95,14 @@ def _zone_of(first: ResourceRecord, zones: Collection[str], default: str | None)
 
 
 def _below(
-    zone: str, records: Iterator[ResourceRecord]
+    name: str, zone: str, records: Iterator[ResourceRecord]
 ) -> Iterator[tuple[str, ResourceRecord | None]]:
-    for record in records:
-        number, owner, kind, _, _, _ = record
-        if kind == "SOA" and not is_within(zone, owner):
-            raise RowError(f"this is the zone {owner[:80]!r}, not {zone!r}", number)
-        if owner != zone and is_within(owner, zone):
-            label = label_below(zone, owner)
-            delegates = kind in _NS and owner == f"{label}.{zone}".rstrip(".")
-            yield label, record if delegates else None
+    with faults_of(name):
+        for record in records:
+            number, owner, kind, _, _, _ = record
+            if kind == "SOA" and not is_within(zone, owner):
+                raise RowError(f"this is the zone {owner[:80]!r}, not {zone!r}", number)
+            if owner != zone and is_within(owner, zone):
+                label = label_below(zone, owner)
+                delegates = kind in _NS and owner == f"{label}.{zone}".rstrip(".")
+                yield label, record if delegates else None

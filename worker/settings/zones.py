@@ -1,13 +1,14 @@
 """[zones.NAME]: a zone's tables, its policy, and its variant TLDs."""
 
+import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from functools import lru_cache
-from typing import Annotated, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 import idna
-from msgspec import Meta, field
+from msgspec import field
 
 from lgr_client.settings.section import Section
 from lgr_engine import Reason
@@ -15,10 +16,9 @@ from lgr_engine.idna2008 import ACE_PREFIX, bidi_fault
 
 VariantPolicy: TypeAlias = Literal["blocked", "same-registrant", "same-registrar"]
 TableChoice: TypeAlias = Literal["first", "all", "required"]
-_Url: TypeAlias = Annotated[
-    str, Meta(pattern=r"^https?://([-A-Za-z0-9._~!$&'()*+,;=:@/?#]|%[0-9A-Fa-f]{2})+$")
-]
 
+_URL_PART = r"([-A-Za-z0-9._~!$&'()*+,;=:@/?]|%[0-9A-Fa-f]{2})+"
+_URL = re.compile(f"https?://{_URL_PART}(#{_URL_PART})?")
 _JOINERS = "\u200c\u200d"  # IDNA2008 lets these tell two labels apart.
 _CACHED_KEYS = 256
 
@@ -39,9 +39,9 @@ class ZoneSettings(Section, frozen=True, kw_only=True):
     """Another zone. The two are then in one [set of variant TLDs](variant-tlds.md)."""
     idn_only: bool = False
     """Refuse plain ASCII labels."""
-    table_urls: dict[str, _Url] = field(default_factory=dict)
+    table_urls: dict[str, str] = field(default_factory=dict)
     """For [escrow](publishing.md#escrow): where each table is published, by its id."""
-    policy_url: _Url | None = None
+    policy_url: str | None = None
     """For escrow: where the zone's IDN policy is published."""
 
     def __post_init__(self) -> None:
@@ -50,6 +50,11 @@ class ZoneSettings(Section, frozen=True, kw_only=True):
         for table_id in self.table_policies.keys() - self.tables:
             own = ", ".join(self.tables)
             raise ValueError(f"`table_policies` names {table_id!r}, but `tables` has only {own}")
+        urls = [("table_urls", url) for url in self.table_urls.values()]
+        for key, url in (*urls, ("policy_url", self.policy_url)):
+            if url is not None and not _URL.fullmatch(url):
+                advice = "write it in ASCII, such as https://nic.example/idn%20policy"
+                raise ValueError(f"`{key}`: {url!r} is no URL; {advice}")
 
     def policies(self, table_ids: Iterable[str]) -> set[VariantPolicy]:
         """Of a name under these tables. A plain name may have none."""

@@ -83,7 +83,7 @@ def test_the_limit_counts_the_label_itself(web):
         (400, ["/set", "/set/und-Latn", "/set/de/a/b/c/d", "/set/../a", "/set/DE/a"]),
         (400, [f"/set/und-Latn/{'e' * n}/variants" for n in (9, 60)]),
         (404, ["/none/de/a", "/none/DE/a", "/set/tlh/a", "/set/de/a"]),
-        (404, [f"/set/und-Latn/{rest}" for rest in ("", "xn--", "É", "a/", "a/-", "б/a")]),
+        (404, [f"/set/und-Latn/{rest}" for rest in ("", "xn--", "É", "a\nb", "a/", "a/-", "б/a")]),
         (404, ["/set/und-Latn/б/variants"]),
     ],
 )

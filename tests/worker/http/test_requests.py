@@ -171,7 +171,7 @@ def test_rdap(start):
     variant = {"relation": ["registered", "conjoined"], "idnTable": "latin", "variantNames": names}
     for name in ("zöl.example", "XN--ZL-FKA.EXAMPLE."):
         assert web.get(f"/v1/rdap/{name}").json == {"variants": [variant]}
-    for name, status in [("a.example", 404), ("zöl.test", 404), ("zöl", 400), ("\0/.example", 404)]:
+    for name, status in [("a.example", 404), ("zöl.test", 404), ("zöl", 400), ("\n/.example", 404)]:
         answer = web.get(f"/v1/rdap/{name}")
         assert answer.status == answer.json["errorCode"] == status
 

@@ -14,10 +14,16 @@ T = TypeVar("T")
 @contextmanager
 def scratch_database() -> Iterator[sqlite3.Connection]:
     """It sorts text by code point, as the store does, and is gone when closed."""
+    with scratch_faults(), closing(sqlite3.connect("")) as connection:
+        connection.execute("PRAGMA journal_mode = OFF")
+        yield connection
+
+
+@contextmanager
+def scratch_faults() -> Iterator[None]:
+    """Also for use inside a transaction of the store, which would take them for its own."""
     try:
-        with closing(sqlite3.connect("")) as connection:
-            connection.execute("PRAGMA journal_mode = OFF")
-            yield connection
+        yield
     except sqlite3.OperationalError as error:
         raise RequestError("unavailable", f"cannot use a temporary file: {error}") from None
 

@@ -15,7 +15,7 @@ from msgspec import Struct
 from sqlalchemy import Connection, select
 
 from worker.registry.bulk.report import Report
-from worker.registry.bulk.scratch import scratch_database
+from worker.registry.bulk.scratch import scratch_database, scratch_faults
 from worker.registry.policy.names import Name
 from worker.registry.policy.publishing import ZoneVariant, zone_variants
 from worker.registry.policy.table_history import TableHistory, TableSets
@@ -84,9 +84,10 @@ def _copy(
     backend, size = repository.database.backend, repository.settings.batch_size
     states = {name: state_of(name) for name in state_of(zone).members}
     now = connection.execute(select(backend.now)).scalar_one()
-    # An earlier attempt may have lost its connection half way.
-    scratch.execute("DROP TABLE IF EXISTS names")
-    scratch.execute("CREATE TABLE names (zone, label, package, tables, follows, id, name)")
+    with scratch_faults():
+        # An earlier attempt may have lost its connection half way.
+        scratch.execute("DROP TABLE IF EXISTS names")
+        scratch.execute("CREATE TABLE names (zone, label, package, tables, follows, id, name)")
     for state in states.values():
         last = ""
         while page := repository.names.page(connection, state, last, size):
@@ -94,7 +95,8 @@ def _copy(
                 (*n.id, n.package, n.tables, not n.is_registered, at, msgspec.json.encode(n))
                 for at, n in page.items()
             ]
-            scratch.executemany("INSERT INTO names VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
+            with scratch_faults():
+                scratch.executemany("INSERT INTO names VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
             report.advance(len(rows), "read")
             last = rows[-1][1]
     return states, now

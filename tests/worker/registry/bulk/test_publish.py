@@ -3,6 +3,7 @@ import gzip
 import io
 import json
 import shutil
+import sqlite3
 import subprocess
 from contextlib import closing
 
@@ -14,6 +15,7 @@ from tests.support.docs import blocks, shell
 from tests.worker.registry.desk import ALICE, BOB, LINKED, Desk, change_table, query
 from tests.worker.registry.tables import ALLOCATABLE, LATIN_TABLE, both_ways, latin
 from worker.registry.store.name_rows import NameRows
+from worker.settings import SettingsError
 
 PAGE = "docs/publishing.md"
 CAFE, ZOL = "xn--caf-dma", "xn--zl-fka"
@@ -202,6 +204,7 @@ def test_a_set_of_zones(open_desk, lgr, write):
     for arguments, code, message in [
         ([other], 1, "1 variants follow names in example"),
         ([unnamed], 2, "does not name its zone"),
+        ([write("e.zone", f"{example.read_text()}b NS ("), other], 2, "e.zone:8: a parenthesis"),
         ([example, example], 2, "are both the zone"),
         ([example, apart], 2, "is the zone 'apart', not 'example'"),
     ]:
@@ -300,6 +303,27 @@ def test_writes_between_two_pages_do_not_show(open_desk, lgr, write, monkeypatch
         patch.setattr(NameRows, "page", page_then_write)
         assert output() == before
     assert len(output()) == len(before) / 2
+
+
+def test_a_full_disk_is_not_blamed_on_the_store(holding, lgr, monkeypatch):
+    def connect(name, *more, **options):
+        connection = real(name, *more, **options)
+        if name == "":
+            connection.execute("PRAGMA max_page_count = 1")
+        return connection
+
+    real = sqlite3.connect
+    monkeypatch.setattr(sqlite3, "connect", connect)
+    assert "cannot use a temporary file" in lgr(holding, "publish escrow").err
+
+
+@pytest.mark.parametrize(
+    "url", ["nic.test/a", "https://nic.test/a b", "https://a/#b#c", "http://%"]
+)
+def test_an_address_that_escrow_could_not_hold_is_refused(open_desk, url):
+    for keys in ({"policy_url": url}, {"table_urls": {"latin": url}}):
+        with pytest.raises(SettingsError, match=f"{next(iter(keys))}.* is no URL"):
+            open_desk(**keys)
 
 
 def test_the_page(tmp_path, checkzone):
