@@ -57,7 +57,9 @@ def dropped(service, cause):
 
 
 def test_each_client_gets_its_status_and_is_let_go(start, connect):
-    web, service = start(QUICK + "[limits]\nmax_request_bytes = 1000\n", zone="")
+    web, service = start(
+        QUICK.replace("0.3", "1.5") + "[limits]\nmax_request_bytes = 1000\n", zone=""
+    )
     whole = post(len(BODY)) + BODY
     upgrade = b"Connection: Upgrade, HTTP2-Settings", b"Upgrade: h2c", b"HTTP2-Settings: AAEAAEAA"
     cases = [

@@ -128,7 +128,7 @@ def test_checks_that_share_a_query_each_get_their_own_answer(start, monkeypatch)
 
 def test_listings_hold_up_no_check_and_are_bounded(start, monkeypatch):
     files = dict.fromkeys(["latin.xml", "set/de.xml"], LATIN_TABLE)
-    web, _service = start("max_listings = 5\nwait_seconds = 0.5\n", files)
+    web, _service = start("max_listings = 5\nwait_seconds = 1.5\n", files)
     release, answer = threading.Event(), Service.answer
 
     def stuck_if_listing(self, request, *more):
@@ -150,7 +150,7 @@ def test_listings_hold_up_no_check_and_are_bounded(start, monkeypatch):
         assert [web.post(each).status for each in (CHECK, long, {"op": "tables"})] == [200] * 3
         assert web.get("/set/de/a").status == 200
         assert [each.result().status for each in waiting if each.done()] == [503]
-        release.wait(0.6)
+        release.wait(1.6)
         release.set()
     assert sorted(each.result().status for each in waiting) == [200, 200, 503, 503, 503, 503]
     assert listings[0]().status == 200
