@@ -13,7 +13,7 @@ perl -MNet::EPP::Simple -e 1 2>/dev/null || missing="$missing libnet-epp-perl"
 command -v chromium >/dev/null && command -v chromedriver >/dev/null ||
     missing="$missing chromium chromium-driver fonts-dejavu-core"
 command -v named-checkzone >/dev/null || missing="$missing bind9-utils"
-for program in "$@"; do
+for program in curl git "$@"; do
     command -v "$program" >/dev/null || missing="$missing $program"
 done
 [ -n "$missing" ] || exit 0

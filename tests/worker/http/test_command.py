@@ -7,10 +7,12 @@ import sys
 from tests.support import ROOT, copy_example_config
 from tests.support.docs import blocks, shell
 from tests.support.http_server import ServerProcess
+from tests.support.installed import require_program
 from worker.settings import load_settings
 
 
 def test_the_manual_s_requests_then_a_reload_and_a_clean_stop(tmp_path):
+    require_program("curl")
     config = copy_example_config(tmp_path)
     command, requests = blocks("docs/http.md", "sh")
     variable, *words = command.split()

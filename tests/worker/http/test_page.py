@@ -1,7 +1,6 @@
 """The page in headless Chromium, on a phone's screen. `SCREENSHOTS` names a folder for pictures."""
 
 import os
-import shutil
 from base64 import b64decode
 from pathlib import Path
 
@@ -12,6 +11,7 @@ from selenium.webdriver.support.ui import Select
 
 from tests.support import copy_example_config
 from tests.support.http_server import server_thread
+from tests.support.installed import require_program
 from tests.support.serving import ask, eventually
 from worker.http.page import _runs
 from worker.service import Service
@@ -36,9 +36,8 @@ def web(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def browser(tmp_path_factory):
-    chromium, driver = map(shutil.which, ("chromium", "chromedriver"))
-    if not (chromium and driver):
-        pytest.skip("Chromium is not installed: sudo apt-get install chromium chromium-driver")
+    chromium = require_program("chromium")
+    driver = require_program("chromedriver", "chromium-driver")
     options = webdriver.ChromeOptions()
     options.binary_location = chromium
     flags = "headless disable-gpu disable-quic disable-component-update disable-dev-shm-usage"

@@ -12,6 +12,7 @@ from lxml import etree
 
 from tests.support import EXAMPLE_TABLES
 from tests.support.docs import blocks, shell
+from tests.support.installed import require_program
 from tests.worker.registry.desk import ALICE, BOB, LINKED, Desk, change_table, query
 from tests.worker.registry.tables import ALLOCATABLE, LATIN_TABLE, both_ways, latin
 from worker.registry.store.name_rows import NameRows
@@ -46,8 +47,7 @@ def dns(lgr, write):
 
 @pytest.fixture
 def checkzone():
-    if shutil.which("named-checkzone") is None:
-        pytest.skip("BIND's named-checkzone is not installed: sudo apt-get install bind9-utils")
+    require_program("named-checkzone", "bind9-utils")
 
     def records(text):
         """As BIND reads them."""
