@@ -11,7 +11,7 @@ command -v sqlite3 >/dev/null || missing="$missing sqlite3"
 command -v promtool >/dev/null && command -v prometheus >/dev/null || missing="$missing prometheus"
 perl -MNet::EPP::Simple -e 1 2>/dev/null || missing="$missing libnet-epp-perl"
 command -v chromium >/dev/null && command -v chromedriver >/dev/null ||
-    missing="$missing chromium chromium-driver fonts-dejavu-core"
+    missing="$missing chromium chromium-driver chromium-sandbox fonts-dejavu-core"
 command -v named-checkzone >/dev/null || missing="$missing bind9-utils"
 for program in curl git "$@"; do
     command -v "$program" >/dev/null || missing="$missing $program"
