@@ -43,7 +43,7 @@ def measure(url: str, size: int) -> dict[str, tuple[float, float]]:
         config = fill(Path(name) / "store", url, held_names(), size).config
         with closing(Repository(load_settings(config, {}))) as repository:
             repository.database.write(lambda each: each.exec_driver_sql(_EVERY_TENTH_FOLLOWS))
-            registered = (n.label for _, n in repository.all_names("example") if n.is_registered)
+            registered = (n.label for n in repository.all_names("example") if n.is_registered)
             with (zone := Path(name) / "example.zone").open("w") as file:
                 file.writelines(zone_lines(registered))
         return {

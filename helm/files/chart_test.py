@@ -31,7 +31,8 @@ def ask_store(client, zone):
 def main(config, *urls):
     for url in urls:
         ask_probe(url)
-    if load_settings(config).broker is None:
+    settings = load_settings(config)
+    if settings.broker is None:
         return
     with Client.from_config(config) as client:
         listing = client.tables()
@@ -41,7 +42,7 @@ def main(config, *urls):
             if table.error:
                 sys.exit(f"table {table.id}: {table.error}")
             print(f"table {table.id}: version {table.version}")
-        for zone in load_settings(config).zones:
+        for zone in settings.zones:
             ask_store(client, zone)
 
 

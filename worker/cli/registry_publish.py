@@ -1,8 +1,8 @@
 """`lgr registry publish`: the activated variants, for the DNS, RDAP and escrow."""
 
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Sequence
+from contextlib import ExitStack
 from typing import Annotated
 
 import typer
@@ -13,7 +13,6 @@ from worker.cli.output import EXIT_FINDINGS, CommandError, print_json, tell
 from worker.cli.registry_session import Session, ZoneOption, open_session, reporting
 from worker.label_files import split_name
 from worker.registry.bulk.escrow import TableReference, write_escrow
-from worker.registry.bulk.report import Report
 from worker.registry.bulk.snapshot import StoreSnapshot, store_snapshot
 from worker.settings import load_settings
 from worker.settings.zones import zone_key
@@ -60,7 +59,9 @@ def dns(
                 raise CommandError(f"{other.name} and {file.name} are both the zone {file.zone!r}")
         target = next(iter(opened)) if default is None else default
         report = stack.enter_context(reporting("published"))
-        snapshot = stack.enter_context(_trusted_snapshot(session, target, report))
+        snapshot = stack.enter_context(
+            store_snapshot(session.repository, target, report, to_publish=True)
+        )
         for file in opened.values():
             if file.zone not in snapshot.states:
                 raise CommandError(f"{file.name} is the zone {file.zone!r}, not {target!r}")
@@ -105,7 +106,7 @@ def escrow(config: ConfigFile, zone: ZoneOption = None) -> None:
         zones = session.zone_names() if session.means_whole_set else [first]
         with (
             reporting("variants", "tables") as report,
-            _trusted_snapshot(session, first, report) as snapshot,
+            store_snapshot(session.repository, first, report, to_publish=True) as snapshot,
         ):
             if apart := [each for each in zones if each not in snapshot.states]:
                 raise CommandError(
@@ -113,22 +114,6 @@ def escrow(config: ConfigFile, zone: ZoneOption = None) -> None:
                 )
             tables = _table_references(session, snapshot, zones)
             write_escrow(snapshot, zones, tables, sys.stdout.buffer, report)
-
-
-@contextmanager
-def _trusted_snapshot(session: Session, zone: str, report: Report) -> Iterator[StoreSnapshot]:
-    """A store that lacks writes would delegate a variant for a holder who has lost it."""
-
-    def require_trust(zones: Sequence[str]) -> None:
-        for each in zones:
-            if doubt := session.repository.trust.require(each).objection:
-                raise CommandError(f"zone {each!r} may be wrong, so nothing is published: {doubt}")
-
-    # Before too, as a sync may end the doubt while the snapshot is being taken.
-    require_trust(session.repository.rollout.load(zone).members)
-    with store_snapshot(session.repository, zone, report) as snapshot:
-        require_trust(list(snapshot.states))
-        yield snapshot
 
 
 def _table_references(

@@ -77,7 +77,9 @@ class LgrServerRoutes:
         snapshot = self._service.snapshot()
         table = _table_id(snapshot, folder, tag)
         if rest and rest[0] == "variants":
-            return await self._runner.call("listing", partial(self._variants, table, label))
+            return await self._runner.call(
+                "listing", partial(self._variants, snapshot, table, label)
+            )
         ask = partial(self._is_variant, rest[0]) if rest else self._info
         if rest or snapshot.needs_compiling([table]):
             return await self._runner.call("computing", partial(ask, snapshot, table, label))
@@ -102,9 +104,9 @@ class LgrServerRoutes:
             approx_variants=result.permutations or 0,
         )
 
-    def _variants(self, table: str, label: str) -> list[VariantInfo]:
+    def _variants(self, snapshot: Snapshot, table: str, label: str) -> list[VariantInfo]:
         most = self._most_variants
-        listed = _eligible(self._judge(self._service.snapshot(), table, label, most - 1))
+        listed = _eligible(self._judge(snapshot, table, label, most - 1))
         if listed.truncated:
             cause = f"too many variants ({listed.permutations}) for {quoted(label)} (max {most})"
             raise RequestError("too_large", cause)

@@ -22,7 +22,7 @@ from worker.http.runner import Runner
 from worker.http.statuses import STATUSES
 from worker.label_files.full_names import LONGEST_NAME
 from worker.service import Service
-from worker.settings.zones import decoded_label
+from worker.settings.zones import JOINERS, decoded_label, u_labels
 
 _HEADERS = {
     "content-security-policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:; "
@@ -30,7 +30,6 @@ _HEADERS = {
     "x-content-type-options": "nosniff",
     "cache-control": "no-store",
 }
-_JOINERS = "\u200c\u200d"
 _DOTTED_CIRCLE = "\u25cc"
 
 
@@ -57,7 +56,7 @@ class Page:
             "sentence": _sentence,
             "direction": _direction,
             "runs": _runs,
-            "u_labels": _u_labels,
+            "u_labels": u_labels,
         }
         self._template = environment.get_template("page.html")
 
@@ -142,7 +141,7 @@ def _runs(variant: str, label: str) -> list[tuple[str, bool]]:
         is_after_gap |= not own
         for char in own:
             cluster, differs = char, own != theirs or is_after_gap
-            if clusters and (char in _JOINERS or unicodedata.category(char).startswith("M")):
+            if clusters and (char in JOINERS or unicodedata.category(char).startswith("M")):
                 base, base_differs = clusters.pop()
                 cluster, differs = base + char, differs or base_differs
             clusters.append((cluster, differs))
@@ -155,14 +154,10 @@ def _runs(variant: str, label: str) -> list[tuple[str, bool]]:
 
 def _visible(text: str) -> str:
     """A control character could reorder the page's own words."""
-    return "".join(c if c.isprintable() or c in _JOINERS else f"[{notation(c)}]" for c in text)
+    return "".join(c if c.isprintable() or c in JOINERS else f"[{notation(c)}]" for c in text)
 
 
 def _sentence(message: str) -> str:
     """Without a position, which counts from 0: the page marks the character."""
     message = _visible(re.sub(r" at position \d+", "", message))
     return f"{message[:1].upper()}{message[1:]}."
-
-
-def _u_labels(zone: str) -> list[str]:
-    return [decoded_label(label) for label in zone.split(".") if label]

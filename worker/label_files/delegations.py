@@ -11,7 +11,7 @@ import dns.rdata
 import dns.ttl
 
 from lgr_engine.decoding import require_decoded
-from worker.label_files.errors import RowError, faults_of
+from worker.label_files.errors import RowError, faults_of, guarded
 from worker.label_files.master_format import (
     UNNAMED,
     Entry,
@@ -21,6 +21,7 @@ from worker.label_files.master_format import (
     entries,
     is_within,
     label_below,
+    require_soa_of,
     resource_records,
 )
 from worker.label_files.source import open_source
@@ -67,7 +68,8 @@ def open_zone_file(path: str, zones: Collection[str], default: str | None) -> It
             if first is None:
                 raise RowError("the file has no records")
             zone = _zone_of(first, zones, default)
-        yield ZoneFile(name, zone, _below(name, zone, resource_records(chain(head, found), zone)))
+        records = resource_records(chain(head, found), zone)
+        yield ZoneFile(name, zone, guarded(_below(zone, records), name))
 
 
 def _noting(found: Iterator[Entry], seen: list[Entry]) -> Iterator[Entry]:
@@ -95,14 +97,13 @@ def _zone_of(first: ResourceRecord, zones: Collection[str], default: str | None)
 
 
 def _below(
-    name: str, zone: str, records: Iterator[ResourceRecord]
+    zone: str, records: Iterator[ResourceRecord]
 ) -> Iterator[tuple[str, ResourceRecord | None]]:
-    with faults_of(name):
-        for record in records:
-            number, owner, kind, _, _, _ = record
-            if kind == "SOA" and not is_within(zone, owner):
-                raise RowError(f"this is the zone {owner[:80]!r}, not {zone!r}", number)
-            if owner != zone and is_within(owner, zone):
-                label = label_below(zone, owner)
-                delegates = kind in _NS and owner == f"{label}.{zone}".rstrip(".")
-                yield label, record if delegates else None
+    for record in records:
+        number, owner, kind, _, _, _ = record
+        if kind == "SOA":
+            require_soa_of(zone, owner, number)
+        if owner != zone and is_within(owner, zone):
+            label = label_below(zone, owner)
+            delegates = kind in _NS and owner == f"{label}.{zone}".rstrip(".")
+            yield label, record if delegates else None

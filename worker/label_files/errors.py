@@ -3,8 +3,11 @@
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TypeVar
 
 from lgr_engine.decoding import DecodingError
+
+T = TypeVar("T")
 
 
 class RowError(Exception):
@@ -36,3 +39,8 @@ def faults_of(name: str) -> Iterator[None]:
         raise LabelFileError(error.cause, name, error.line) from None
     except (OSError, EOFError, zlib.error) as error:
         raise LabelFileError(getattr(error, "strerror", None) or str(error), name) from None
+
+
+def guarded(items: Iterator[T], name: str) -> Iterator[T]:
+    with faults_of(name):
+        yield from items

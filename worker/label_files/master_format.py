@@ -105,6 +105,12 @@ def is_within(name: str, zone: str) -> bool:
     return not zone or f".{name}".endswith(f".{zone}")
 
 
+def require_soa_of(zone: str, owner: str, line: int) -> None:
+    """The SOA of a zone above it will do."""
+    if not is_within(zone, owner):
+        raise RowError(f"this is the zone {owner[:80]!r}, not {zone!r}", line)
+
+
 def label_below(zone: str, name: str) -> str:
     """Of a name within the zone: the label next to the zone's, or nothing for the zone itself."""
     return name.removesuffix(zone).rstrip(".").rpartition(".")[2]

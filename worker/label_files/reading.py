@@ -11,7 +11,7 @@ from typing import Literal, TypeAlias
 from msgspec import Struct
 
 from lgr_engine.decoding import decode_lines, replace_undecoded, require_decoded
-from worker.label_files.errors import LabelFileError, RowError, faults_of
+from worker.label_files.errors import LabelFileError, RowError, faults_of, guarded
 from worker.label_files.footers import mark_footers
 from worker.label_files.headers import OWN_COLUMN, Column
 from worker.label_files.layout import LINES_SEARCHED, find_layout
@@ -93,11 +93,6 @@ def open_label_file(
         yield file
 
 
-def _guarded(records: Iterator[Record], name: str) -> Iterator[Record]:
-    with faults_of(name):
-        yield from records
-
-
 def _open(source: Source, name: str, roles: Sequence[str], options: ReadOptions) -> LabelFile:
     if source.sample.startswith(_ZIP):
         lines, is_csv = workbook_lines(source.chunks, options.sheet), True
@@ -106,7 +101,7 @@ def _open(source: Source, name: str, roles: Sequence[str], options: ReadOptions)
     ):
         names = read_zone_file(source.chunks, options.zone)
         records = (Record(line, text, dict.fromkeys(roles, "")) for line, text in names)
-        return LabelFile(name, source.written_at, _guarded(records, name), is_zone_file=True)
+        return LabelFile(name, source.written_at, guarded(records, name), is_zone_file=True)
     else:
         lines = enumerate(decode_lines(source.chunks, MAX_LINE_LENGTH), 1)
         is_csv = name.lower().removesuffix(".gz").endswith((".csv", ".tsv"))
@@ -126,9 +121,7 @@ def _open(source: Source, name: str, roles: Sequence[str], options: ReadOptions)
     }
     body = chain((line for line in head if line[0] > layout.last_line), lines)
     rows = plain_rows(body) if layout.header is None else table_rows(body, layout.header)
-    listed = _guarded(
-        _records(rows, columns, roles, may_have_footer=OWN_COLUMN not in header), name
-    )
+    listed = guarded(_records(rows, columns, roles, may_have_footer=OWN_COLUMN not in header), name)
     return LabelFile(name, source.written_at, listed, header, columns)
 
 

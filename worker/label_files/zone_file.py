@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from worker.label_files.errors import RowError
 from worker.label_files.master_format import (
     UNNAMED,
     entries,
     is_within,
     label_below,
+    require_soa_of,
     resource_records,
 )
 
@@ -40,8 +40,8 @@ def read_zone_file(chunks: Iterable[bytes], zone: str | None) -> Iterator[tuple[
         owners = chain([first], owners)
     previous = None
     for number, owner, kind, _, _, _ in owners:
-        if kind == "SOA" and not is_within(zone or "", owner):
-            raise RowError(f"this is the zone {owner[:80]!r}, not {zone!r}", number)
+        if kind == "SOA":
+            require_soa_of(zone or "", owner, number)
         name = None if kind in _NOT_NAMES else _held_name(owner, zone or "")
         if name is not None and name != previous:
             previous = name

@@ -102,8 +102,8 @@ class Repository:
                 return False
         return True
 
-    def all_names(self, *zones: str) -> Iterator[tuple[int, Name]]:
-        """Zone by zone in the order of labels, each with its id. No snapshot: writers carry on."""
+    def all_names(self, *zones: str) -> Iterator[Name]:
+        """Zone by zone in the order of labels. No snapshot: writers carry on."""
 
         def page(state: ZoneState, after: str, connection: Connection) -> dict[int, Name]:
             return self.names.page(connection, state, after, self.settings.batch_size)
@@ -111,7 +111,7 @@ class Repository:
         for zone in zones:
             state, last = self.rollout.load(zone), ""
             while names := self.database.read(partial(page, state, last)):
-                yield from names.items()
+                yield from names.values()
                 last = next(reversed(names.values())).label
             self.trust.require(zone)
 

@@ -19,7 +19,7 @@ TableChoice: TypeAlias = Literal["first", "all", "required"]
 
 _URL_PART = r"([-A-Za-z0-9._~!$&'()*+,;=:@/?]|%[0-9A-Fa-f]{2})+"
 _URL = re.compile(f"https?://{_URL_PART}(#{_URL_PART})?")
-_JOINERS = "\u200c\u200d"  # IDNA2008 lets these tell two labels apart.
+JOINERS = "\u200c\u200d"  # IDNA2008 lets these tell two labels apart.
 _CACHED_KEYS = 256
 
 
@@ -99,6 +99,10 @@ def decoded_label(label: str) -> str:
     return label
 
 
+def u_labels(zone: str) -> tuple[str, ...]:
+    return tuple(map(decoded_label, filter(None, zone.split("."))))
+
+
 def bidi_fault_in(zone: str, u_label: str) -> Reason | None:
     """Why a valid label breaks the Bidi rule as a name in this zone, if it does."""
     labels = _bidi_labels(zone)
@@ -108,7 +112,7 @@ def bidi_fault_in(zone: str, u_label: str) -> Reason | None:
 @lru_cache(_CACHED_KEYS)
 def _bidi_labels(zone: str) -> tuple[str, ...]:
     """The zone's U-labels; or none, if no valid label can break the Bidi rule under them."""
-    labels = tuple(map(decoded_label, filter(None, zone.split("."))))
+    labels = u_labels(zone)
     # A digit shows a right-to-left zone, and a Hebrew letter one that itself breaks the rule.
     return labels if bidi_fault("1", labels) or bidi_fault("\u05d0", labels) else ()
 
@@ -123,7 +127,7 @@ def _mapped(name: str) -> str:
 
 
 def _mapped_character(char: str) -> str:
-    if unicodedata.category(char) == "Cf" and char not in _JOINERS:
+    if unicodedata.category(char) == "Cf" and char not in JOINERS:
         return ""
     try:
         return idna.uts46_remap(char, std3_rules=False)

@@ -48,7 +48,7 @@ def assess_join(repository: Repository, zone: Zone, report: Report) -> None:
 
 
 def _existing(repository: Repository, zones: Iterable[str]) -> Iterator[Name]:
-    return (name for _, name in repository.all_names(*zones) if name.exists)
+    return (name for name in repository.all_names(*zones) if name.exists)
 
 
 def _begin_to_collide(

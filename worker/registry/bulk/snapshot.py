@@ -4,7 +4,7 @@ The store's transaction ends with the copying, so a slow reader of the output ho
 """
 
 import sqlite3
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from itertools import groupby
@@ -14,6 +14,7 @@ import msgspec
 from msgspec import Struct
 from sqlalchemy import Connection, select
 
+from lgr_client.errors import RequestError
 from worker.registry.bulk.report import Report
 from worker.registry.bulk.scratch import scratch_database, scratch_faults
 from worker.registry.policy.names import Name
@@ -55,14 +56,26 @@ class StoreSnapshot(Struct, frozen=True):
 
 
 @contextmanager
-def store_snapshot(repository: Repository, zone: str, report: Report) -> Iterator[StoreSnapshot]:
-    """Raises `RequestError`. Writers carry on meanwhile."""
-    repository.rollout.load(zone)
+def store_snapshot(
+    repository: Repository, zone: str, report: Report, *, to_publish: bool = False
+) -> Iterator[StoreSnapshot]:
+    """Raises `RequestError`. Writers carry on meanwhile.
+
+    A store in doubt is refused `to_publish`: it may have a variant whose holder has lost it.
+    """
+
+    def require_trust(zones: Iterable[str]) -> None:
+        for each in zones:
+            if (doubt := repository.trust.require(each).objection) and to_publish:
+                cause = f"zone {each!r} may be wrong, so nothing is published: {doubt}"
+                raise RequestError("unavailable", cause)
+
+    # Before too, as a sync may end the doubt while the names are being copied.
+    require_trust(repository.rollout.load(zone).members)
     with scratch_database() as scratch:
         copy = partial(_copy, repository, zone, scratch, report)
         states, now = repository.database.read_snapshot(copy)
-        for member in states:
-            repository.trust.require(member)
+        require_trust(states)
         # Only the names' own tables are asked, so none counts as today's.
         sets = TableSets(stored_sets(states.values()), {}, 0, ())
         tables = TableHistory(sets, repository.archive.load, repository.settings.activation_budget)

@@ -41,7 +41,7 @@ def sync_names(
         plan = _Plan(scratch, deciding_identity(zone.policies))
         plan.stage(entries, report)
         repository.views.get(zone)  # The first sync may make the zone, as an import does.
-        plan.compare((name for _, name in repository.all_names(zone.name)), listed, report)
+        plan.compare(repository.all_names(zone.name), listed, report)
         objection = plan.objection(max_free)
         if objection and not dry_run:
             raise SuspectListError(objection)

@@ -68,7 +68,7 @@ def _collisions(
     compiled = {each.version: each.table for each in zone.all_tables}
     with scratch_database() as scratch:
         scratch.execute("CREATE TABLE names (label TEXT, name BLOB)")
-        existing = (name for _, name in repository.all_names(*members) if name.exists)
+        existing = (name for name in repository.all_names(*members) if name.exists)
         for names in batches(existing, repository.settings.batch_size):
             rows = [(name.label, msgspec.json.encode(name)) for name in names]
             scratch.executemany("INSERT INTO names VALUES (?, ?)", rows)

@@ -5,7 +5,7 @@ import string
 
 from lgr_engine import punycode
 from lgr_engine.idna2008 import ACE_PREFIX, MAX_OCTETS
-from worker.settings.zones import decoded_label
+from worker.settings.zones import u_labels
 
 CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
@@ -41,7 +41,7 @@ def ldh_name(label: str, zone: str) -> str:
 
 
 def unicode_name(label: str, zone: str) -> str:
-    return ".".join([label, *map(decoded_label, filter(None, zone.split(".")))])
+    return ".".join([label, *u_labels(zone)])
 
 
 def _is_label(text: str) -> bool:

@@ -224,6 +224,9 @@ def test_rdap_relations(holding, lgr):
         "zole.example": restricted,
     }
     assert rdap(lgr, holding, "ZOL.example.") == {"zöl.example": "conjoined"}
+    in_full = lgr(holding, "publish rdap", "zol.example").out
+    assert lgr(holding, "publish rdap", "zol", "--zone", "example").out == in_full
+    assert lgr(holding, "publish rdap", "zol.example", "--zone", "other").code == 2
     holding.do("delete", "zöle", scope="name")
     assert rdap(lgr, holding, "zölé.example") == {"zolé.example": "conjoined"}
     for name in ("zöle.example", "free.example", "a b.example", "café.nowhere", "café"):
