@@ -1,14 +1,16 @@
 """What each form of table answers."""
 
+import re
 from itertools import product
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lgr_engine import TableError
+from lgr_engine import TableError, lint
 from lgr_engine.limits import Limits
 from tests.engine.text.support import ruleset, table, variants, warnings
+from tests.support import ROOT
 from tests.support.docs import blocks
 
 
@@ -106,3 +108,13 @@ def test_ranges_give_way_to_what_is_listed_twice():
     spans = [(chr(span.first), chr(span.last)) for span in ruleset(text).ranges]
     assert spans == [("a", "a"), ("c", "f"), ("g", "h")]
     assert warnings(text) == [("duplicate_entry", 1), ("duplicate_entry", 2)]
+
+
+def test_the_manuals_descriptions():
+    page = (ROOT / "docs/text-formats.md").read_text("utf-8")
+    rows = re.findall(r"\| `(U\+00E4 [^`]+)` \| `?(\w+)`? \|$", page, re.MULTILINE)
+    assert rows
+    for line, result in rows:
+        findings = lint(f"U+0061\n{line}\n".encode())
+        found = ["error" if each.severity == "error" else each.code for each in findings]
+        assert found == ([] if result == "read" else [result]), line
