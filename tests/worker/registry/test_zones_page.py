@@ -1,17 +1,24 @@
-"""The examples in docs/zones.md."""
+"""The examples in docs/zones.md, and in the pages that use its zone."""
 
 import json
+import re
 import shlex
 import shutil
 from contextlib import closing
+from itertools import pairwise
 
 import pytest
 
+from lgr_client.messages.packages import NameRequest
 from tests.support import EXAMPLE_TABLES
 from tests.support.docs import blocks
 from tests.worker.registry.desk import Desk
+from worker.messages.codec import OPS
 
 PAGE = "docs/zones.md"
+WRITES = "docs/writes.md"
+COMMANDS = "docs/registry-commands.md"
+HASH = re.compile(r'("(?:version|revision)":")\w+')
 
 
 @pytest.fixture
@@ -34,15 +41,23 @@ def test_the_requests(example, lgr):
     assert activation["package"]["active"] == ["straße", "strasse"]
 
 
-def test_the_observation(example, lgr):
+def test_the_writes_give_the_replies_shown(example, lgr):
     lgr(example, "migrate")
-    lines = "\n".join(blocks(PAGE, "json")).split("\n")
-    *_, reply = (json.loads(example.service.handle(line.encode())) for line in lines if line)
-    assert (reply["package"]["registrar"], reply["corrected"]) == ("r2", True)
+    samples, revision = blocks(WRITES, "json"), ""
+    for request, shown in zip(samples[::2], samples[1::2], strict=True):
+        reply = example.service.handle(request.replace("…", revision).encode()).decode()
+        assert json.loads(HASH.sub(r"\1…", reply)) == json.loads(shown)
+        revision = json.loads(reply).get("package", {}).get("revision", revision)
+
+
+def test_every_op_on_a_name_has_a_sample_that_succeeds():
+    samples = [json.loads(block) for block in blocks(WRITES, "json")]
+    shown = {request["op"] for request, reply in pairwise(samples) if reply.get("ok")}
+    assert shown == {op for kind, op in OPS.items() if issubclass(kind, NameRequest)}
 
 
 def test_the_commands(example, lgr, write):
-    listing, *commands = map(shlex.split, blocks(PAGE, "sh")[0].splitlines())
+    listing, *commands = map(shlex.split, blocks(COMMANDS, "sh")[0].splitlines())
     write(listing[-1], listing[1].replace("\\n", "\n"))
     results = [lgr(example, *command[2:]) for command in commands]
     assert [done.code for done in results] == [0] * len(commands)
