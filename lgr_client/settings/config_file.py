@@ -13,6 +13,7 @@ import msgspec
 from lgr_client.errors import SettingsError
 from lgr_client.settings import environment, keys
 from lgr_client.settings.section import Section
+from lgr_client.settings.stray_characters import syntax_error, unseen_in
 from lgr_engine.decoding import DecodingError, decode_text
 
 _S = TypeVar("_S", bound=Section)
@@ -21,10 +22,11 @@ _MAX_FILE_BYTES = 16 * 1024 * 1024
 
 
 def read_document(path: Path) -> dict[str, Any]:
+    text = _read_text(path, comments=True)
     try:
-        return tomllib.loads(_read_text(path, comments=True))
+        return tomllib.loads(text)
     except ValueError as error:
-        raise SettingsError(f"{path}: not TOML: {error}") from None
+        raise SettingsError(f"{path}: not TOML: {syntax_error(text, str(error))}") from None
     except RecursionError:
         raise SettingsError(f"{path}: values are nested too deeply") from None
 
@@ -53,7 +55,7 @@ def build_section(name: str, section: type[_S], values: dict[str, Any], folder: 
         built = msgspec.convert(values, section, dec_hook=partial(_convert_text, folder))
         return built.anchored(folder)
     except (msgspec.ValidationError, ValueError) as error:
-        raise SettingsError(_explain(name, section, str(error))) from None
+        raise SettingsError(_explain(name, section, str(error), values)) from None
 
 
 def _read_secret_files(
@@ -82,7 +84,7 @@ def _convert_text(folder: Path, kind: type, value: object) -> object:
     return folder / os.path.expanduser(value)  # noqa: PTH111 (Path's raises for an unknown user)
 
 
-def _explain(name: str, section: type[Section], message: str) -> str:
+def _explain(name: str, section: type[Section], message: str, values: Mapping[str, object]) -> str:
     """Put msgspec's message in the terms of the file."""
     message = message.replace("Object missing required field", "missing key")
     cause, _, place = message.partition(" - at `$.")
@@ -95,6 +97,7 @@ def _explain(name: str, section: type[Section], message: str) -> str:
         kind, subject = kind.value_type, "each value must"
     if isinstance(kind, msgspec.inspect.LiteralType):
         cause = f"{subject} be one of {', '.join(map(str, kind.values))}"
+        cause += unseen_in(values.get(key))
     return f"[{name}] {key} (or LGR_{re.sub(r'[.-]', '_', name).upper()}_{key.upper()}): {cause}"
 
 
