@@ -5,7 +5,9 @@ A setting is described once, in the docstring below its field.
 
 import ast
 import inspect
+import io
 import json
+from contextlib import redirect_stderr
 from itertools import pairwise
 from pathlib import Path
 
@@ -60,7 +62,8 @@ def _notes(section: type[Section], key: str) -> str:
 def _default(field: msgspec.structs.FieldInfo) -> str:
     if field.required:
         return "required"
-    value = field.default_factory() if callable(field.default_factory) else field.default
+    with redirect_stderr(io.StringIO()):  # The log's format depends on where it goes.
+        value = field.default_factory() if callable(field.default_factory) else field.default
     if value is None:
         return "unset"
     return f"`{json.dumps(value.reveal() if isinstance(value, Secret) else value, default=str)}`"
