@@ -8,7 +8,6 @@ from pathlib import Path
 from lgr_engine.errors import TableError
 from lgr_engine.formats import read_ruleset
 from lgr_engine.formats.detection import is_xml
-from lgr_engine.formats.text import has_canonical_column
 from lgr_engine.limits import Limits
 from lgr_engine.model import Ruleset
 from lgr_engine.table import Table
@@ -22,9 +21,11 @@ def content_version(data: bytes) -> str:
 def version_within(data: bytes, limits: Limits) -> str:
     """As `content_version`, but quick for a table that `limits` will refuse."""
     with suppress(TableError):
-        has_columns = len(data) <= limits.max_table_bytes and b";" in data and not is_xml(data)
-        if has_columns and has_canonical_column(data, limits):
-            return _version(data, "canonical")
+        if len(data) <= limits.max_table_bytes and b";" in data and not is_xml(data):
+            from lgr_engine.formats.text import has_canonical_column  # Slow to import.
+
+            if has_canonical_column(data, limits):
+                return _version(data, "canonical")
     return _version(data, "")
 
 

@@ -3,7 +3,6 @@
 from lgr_engine.errors import TableError
 from lgr_engine.formats.detection import is_xml
 from lgr_engine.formats.findings import Findings, refusal
-from lgr_engine.formats.text import read_text_table
 from lgr_engine.formats.xml.reader import read_xml_table
 from lgr_engine.formats.xml.source import comments
 from lgr_engine.formats.xml.writer import write_ruleset
@@ -35,6 +34,8 @@ def read_despite_errors(
         raise refusal("too_large", message)
     if is_xml(data):
         return read_xml_table(data, limits)
+    from lgr_engine.formats.text import read_text_table  # Its patterns are slow to compile.
+
     return read_text_table(data, limits, preferred=preferred), Findings()
 
 

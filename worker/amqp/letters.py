@@ -4,12 +4,23 @@ import sqlite3
 import sys
 from collections.abc import Iterator
 from functools import cached_property
+from typing import get_args
 
 from msgspec import Struct
 from pika.spec import BasicProperties
 
 from lgr_client.messages.envelope import RequestId
-from worker.amqp.deliveries import CAUSE_HEADER, DETAIL_HEADER, TIME_HEADER, Delivery, carried
+from worker.amqp.deliveries import (
+    CAUSE_HEADER,
+    DETAIL_HEADER,
+    TIME_HEADER,
+    Cause,
+    Delivery,
+    carried,
+)
+
+CAUSES = (*get_args(Cause), "rejected", "expired", "maxlen", "delivery_limit", "unknown")
+"""Ours, and then the broker's."""
 
 _PAGE_LETTERS = 500
 _PAGE_BYTES = 4 * 1024 * 1024

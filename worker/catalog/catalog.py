@@ -4,11 +4,9 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Mapping
-
-from prometheus_client import CollectorRegistry
+from typing import TYPE_CHECKING
 
 from worker.catalog.cache import TableCache
-from worker.catalog.metrics import CatalogMetrics
 from worker.catalog.snapshot import Snapshot
 from worker.catalog.sources import TableSources
 from worker.catalog.stored import Store, StoredTables
@@ -17,6 +15,12 @@ from worker.catalog.watcher import Change, Watcher
 from worker.catalog.zone import Zone
 from worker.settings import Settings, SettingsError, load_settings
 from worker.settings.zones import ZoneSettings, variant_sets, zone_key
+from worker.unmeasured import UNMEASURED
+
+if TYPE_CHECKING:
+    from prometheus_client import CollectorRegistry
+
+    from worker.catalog.metrics import CatalogMetrics
 
 log = logging.getLogger(__name__)
 
@@ -27,7 +31,7 @@ class Catalog:
     def __init__(
         self,
         settings: Settings,
-        registry: CollectorRegistry | None = None,
+        registry: "CollectorRegistry | None" = None,
         store: Callable[[], Store] | None = None,
         on_new_zone: Callable[[Zone], None] = lambda zone: None,
     ) -> None:
@@ -36,7 +40,11 @@ class Catalog:
         tables, limits = settings.tables, settings.limits.for_tables()
         self._settings = settings
         self._zones: Mapping[str, ZoneSettings] = settings.zones
-        self._metrics = CatalogMetrics(registry or CollectorRegistry())
+        self._metrics: CatalogMetrics = UNMEASURED
+        if registry is not None:
+            from worker.catalog import metrics
+
+            self._metrics = metrics.CatalogMetrics(registry)
         self._cache = TableCache(tables.cache_size, limits, self._metrics)
         self._sources = TableSources(self._cache, self._metrics)
         self._stored = StoredTables(self._sources, self._cache, store) if store else None

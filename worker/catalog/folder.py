@@ -56,6 +56,10 @@ class Listing(Struct):
     """The cause, by the path of each folder or link that could not be looked into."""
 
 
+def is_ignored(name: str) -> bool:
+    return bool(_IGNORED.fullmatch(name))
+
+
 def is_named_as_table(name: str) -> bool:
     """Files with other extensions are tried too, but nothing is amiss if they are no tables."""
     return name.lower().endswith(_USUAL_SUFFIXES)
@@ -77,7 +81,7 @@ def _walk(
     folder: Path, prefix: str, parents: tuple[os.stat_result, ...], unreadable: dict[str, str]
 ) -> Iterator[File]:
     for path in sorted(folder.iterdir()):
-        if _IGNORED.fullmatch(path.name):
+        if is_ignored(path.name):
             continue
         name = prefix + os.fsencode(path.name).decode(errors="replace")
         try:

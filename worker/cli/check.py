@@ -23,6 +23,7 @@ from worker.cli.file_options import (
     given_names,
     read_options,
 )
+from worker.cli.help import App
 from worker.cli.options import (
     ConfigOption,
     JsonOption,
@@ -35,7 +36,7 @@ from worker.cli.output import EXIT_FINDINGS, CommandError
 from worker.settings import Settings, load_settings
 from worker.settings.limits import LimitsSettings
 
-app = typer.Typer(add_completion=False)
+app = App()
 
 Asker: TypeAlias = Callable[[CheckRequest], Reply]
 
@@ -45,10 +46,17 @@ def check(
     labels: NamesArgument = None,
     table: TablesOption = None,
     zone: Annotated[
-        str | None, typer.Option("--zone", "-z", help="Also say whether each is free in this zone.")
+        str | None,
+        typer.Option(
+            "--zone", "-z", metavar="NAME", help="Also say whether each is free in this zone."
+        ),
     ] = None,
-    registrar: Annotated[str | None, typer.Option(help="Who asks, for --zone.")] = None,
-    registrant: Annotated[str | None, typer.Option(help="For whom, for --zone.")] = None,
+    registrar: Annotated[
+        str | None, typer.Option(metavar="ID", help="The registrar who asks, with --zone.")
+    ] = None,
+    registrant: Annotated[
+        str | None, typer.Option(metavar="ID", help="The registrant it asks for, with --zone.")
+    ] = None,
     file: FileOption = None,
     file_format: FormatOption = "auto",
     sheet: SheetOption = None,
@@ -59,9 +67,14 @@ def check(
     ] = False,
     json: JsonOption = False,
 ) -> None:
-    """Check labels against IDNA2008 and tables, all of which must accept.
+    """Say whether labels may be registered.
 
-    Exits with 0 if every label may be registered, 1 if one may not, and 2 on an error.
+    IDNA2008 and every table that you name must accept a label. With --zone, it must also collide
+    with no held name. Exits with 0 if every label may be registered, 1 if one may not, and 2 on an
+    error.
+
+    $ lgr check --table de straße xn--mnchen-3ya
+    $ lgr check --zone example --file names.csv --config lgr.toml
     """
     options = read_options(zone, file_format, sheet, label=label_column)
     names = given_names(labels, file, options)

@@ -4,17 +4,16 @@ import sys
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import Self
-
-from rich import box
-from rich.progress import MofNCompleteColumn, Progress
-from rich.table import Column, Table
-from rich.text import Text
+from typing import TYPE_CHECKING, Self
 
 from lgr_client.messages.labels import Conflict, LabelResult, LabelsReply
 from lgr_engine import Reason
 from lgr_engine.results import REGISTRABLE
-from worker.cli.output import console, described, print_json, printable
+from worker.cli.columns import Style, print_columns
+from worker.cli.output import described, print_json, printable, tell
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
 
 _HEADINGS = ("label", "result", "other form", "table", "index label", "why")
 _CHUNK_BYTES = 1 << 20
@@ -26,19 +25,7 @@ class Report:
     def __init__(self, file: str | None, *, as_json: bool) -> None:
         self._as_json = as_json
         self._warned: set[Reason] = set()
-        self._errors = console(stderr=True)
-        shows_bar = file is not None and sys.stderr.isatty()
-        self._progress = Progress(
-            *Progress.get_default_columns(),
-            MofNCompleteColumn(),
-            console=self._errors,
-            transient=True,
-            redirect_stdout=False,
-            disable=not shows_bar,
-        )
-        lines = _count_lines(Path(file)) if file and shows_bar else None
-        self._task = self._progress.add_task("Checking", total=lines)
-        self._shows_bar = shows_bar
+        self._bar = _progress_bar(file) if file is not None and sys.stderr.isatty() else None
         self.total = 0
         self.refused = 0
 
@@ -47,8 +34,8 @@ class Report:
 
     def __exit__(self, *exception: object) -> None:
         self._hide_bar()
-        if self._shows_bar and self.total:
-            self._errors.print(f"{self.total - self.refused:,} of {self.total:,} may be registered")
+        if self._bar and self.total:
+            tell(f"{self.total - self.refused:,} of {self.total:,} may be registered")
 
     def add(self, reply: LabelsReply) -> None:
         if sys.stdout.isatty():
@@ -56,25 +43,25 @@ class Report:
         for warning in reply.warnings or ():
             if warning not in self._warned:
                 self._warned.add(warning)
-                self._errors.print(f"lgr: warning: {printable(warning.message)}")
+                tell(f"lgr: warning: {warning.message}")
         self._print(reply.results)
         sys.stdout.flush()
         self.total += len(reply.results)
         self.refused += sum(not _may_register(result) for result in reply.results)
-        if self._shows_bar:
-            self._progress.update(self._task, completed=self.total)
-            self._progress.start()
+        if self._bar:
+            self._bar.update(self._bar.task_ids[0], completed=self.total)
+            self._bar.start()
 
     def _hide_bar(self) -> None:
-        if self._shows_bar:
-            self._progress.stop()
+        if self._bar:
+            self._bar.stop()
 
     def _print(self, results: Sequence[LabelResult]) -> None:
         if self._as_json:
             for result in results:
                 print_json(result)
         elif sys.stdout.isatty():
-            console().print(_table(results, with_headings=not self.total))
+            _print_table(results)
         else:
             lines = ("\t".join(_cells(result)) + "\n" for result in results)
             sys.stdout.buffer.write("".join(lines).encode())
@@ -84,14 +71,28 @@ def _may_register(result: LabelResult) -> bool:
     return result.disposition in REGISTRABLE and result.available is not False
 
 
-def _table(results: Sequence[LabelResult], *, with_headings: bool) -> Table:
-    columns = (Column(heading, overflow="fold") for heading in _HEADINGS)
-    table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, show_header=with_headings)
-    for result in results:
-        cells = [Text(cell) for cell in _cells(result)]
-        cells[1].stylize("green" if _may_register(result) else "red")
-        table.add_row(*cells)
-    return table
+def _progress_bar(file: str) -> "Progress":
+    from rich.console import Console  # Slow to import.
+    from rich.progress import MofNCompleteColumn, Progress
+
+    bar = Progress(
+        *Progress.get_default_columns(),
+        MofNCompleteColumn(),
+        console=Console(stderr=True, markup=False, emoji=False, highlight=False),
+        transient=True,
+        redirect_stdout=False,
+    )
+    bar.add_task("Checking", total=_count_lines(Path(file)))
+    return bar
+
+
+def _print_table(results: Sequence[LabelResult]) -> None:
+    def style(row: int, column: int) -> Style:
+        if _HEADINGS[column] != "result":
+            return None
+        return "green" if _may_register(results[row]) else "red"
+
+    print_columns(_HEADINGS, map(_cells, results), style)
 
 
 def _cells(result: LabelResult) -> list[str]:

@@ -16,11 +16,12 @@ from worker.cli.file_options import (
     bare_label,
     read_options,
 )
+from worker.cli.help import App
 from worker.cli.options import ConfigOption, JsonOption, TableFinder, TablesOption, set_settings
-from worker.cli.output import EXIT_FINDINGS, CommandError, console, print_json, printable, tell
+from worker.cli.output import EXIT_FINDINGS, CommandError, print_json, printable, tell
 from worker.label_files import ReadOptions, read_labels
 
-app = typer.Typer(add_completion=False)
+app = App()
 
 
 @app.command()
@@ -29,7 +30,9 @@ def collisions(
     table: TablesOption = None,
     zone: Annotated[
         str | None,
-        typer.Option("--zone", "-z", help="Use this zone's tables and collision tables."),
+        typer.Option(
+            "--zone", "-z", metavar="NAME", help="Use this zone's tables and collision tables."
+        ),
     ] = None,
     file_format: FormatOption = "auto",
     sheet: SheetOption = None,
@@ -37,10 +40,13 @@ def collisions(
     config: ConfigOption = None,
     json: JsonOption = False,
 ) -> None:
-    """Print each group of labels that collide under any of the tables, one group a line.
+    """Find the labels of a list that collide with each other.
 
-    A label need not be valid under the tables. One that is no IDNA2008 label is reported.
-    Exits with 0 if all is well, 1 if labels collide or were left out, and 2 on an error.
+    It prints one group a line. A label need not be valid under the tables, but one that IDNA2008
+    refuses is left out and reported. Exits with 0 if all is well, 1 if labels collide or were left
+    out, and 2 on an error.
+
+    $ lgr collisions names.csv --table de
     """
     finder = TableFinder.from_config(config)
     tables = finder.compile_all([*(table or ()), *_zone_tables(finder, zone)])
@@ -52,7 +58,7 @@ def collisions(
         else:
             sys.stdout.buffer.write("\t".join(map(printable, group)).encode() + b"\n")
     sys.stdout.flush()
-    console(stderr=True).print(
+    tell(
         f"labels: {len(lines):,}; colliding: {sum(map(len, groups)):,};"
         f" groups: {len(groups):,}; left out: {left_out:,}"
     )

@@ -11,29 +11,31 @@ import typer
 
 import lgr_engine
 from lgr_engine import formats
+from worker.cli.help import App
 from worker.cli.lint import finding_line
 from worker.cli.options import ConfigOption, TableFinder
 from worker.cli.output import CommandError
 
-app = typer.Typer(add_completion=False)
+app = App()
 
 
 @app.command()
 def convert(
-    table: Annotated[str, typer.Argument(metavar="FILE|ID", help="The table.", show_default=False)],
+    table: Annotated[str, typer.Argument(metavar="FILE|ID", help="The table.")],
     output: Annotated[
         Path | None,
         typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="Where to write. By default, standard output.",
-            show_default=False,
+            "--output", "-o", metavar="FILE", help="Where to write. By default, standard output."
         ),
     ] = None,
     config: ConfigOption = None,
 ) -> None:
-    """Write a table of any format as RFC 7940, with its metadata, references and comments."""
+    """Write a table of any format as RFC 7940.
+
+    Its metadata, references and comments are kept.
+
+    $ lgr convert old-table.txt --output new-table.xml
+    """
     finder = TableFinder.from_config(config)
     data, name = finder.read(table)
     limits = finder.settings.limits.for_tables()

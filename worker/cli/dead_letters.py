@@ -9,14 +9,16 @@ import typer
 from msgspec import Struct
 
 from lgr_client.settings.broker import BrokerSettings, require_broker
+from lgr_client.settings.keys import hint
 from worker.amqp.dead_letters import DeadLetterQueue
-from worker.amqp.letters import DeadLetter, SortedLetters, Summary
+from worker.amqp.letters import CAUSES, DeadLetter, SortedLetters, Summary
+from worker.cli.help import App
 from worker.cli.options import ConfigOption, JsonOption
-from worker.cli.output import CommandError, console, print_json, printable
+from worker.cli.output import CommandError, print_json, printable, tell
 from worker.registry.bulk.scratch import scratch_database
 from worker.settings import load_settings
 
-app = typer.Typer(add_completion=False)
+app = App()
 
 _SHOWN_CHARACTERS = 200
 _MAX_QUEUE_NAME_BYTES = 255
@@ -44,7 +46,9 @@ class _Choice(Struct, frozen=True):
 
 @app.command()
 def dead_letters(
-    action: Annotated[Action, typer.Argument(help="What to do with them.")] = Action.LIST,
+    action: Annotated[
+        Action, typer.Argument(metavar="list|replay|discard", help="What to do with them.")
+    ] = Action.LIST,
     config: ConfigOption = None,
     ids: Annotated[
         list[str] | None,
@@ -68,7 +72,11 @@ def dead_letters(
     ] = None,
     json: JsonOption = False,
 ) -> None:
-    """List, replay or discard the requests that could not be answered."""
+    """List, replay or discard the requests that could not be answered.
+
+    $ lgr dead-letters --config lgr.toml
+    $ lgr dead-letters replay --cause crashed --config lgr.toml
+    """
     if action is Action.DISCARD and not (ids or causes or everything):
         raise CommandError("say what to discard: --id, --cause or --all")
     if reply_to is not None and action is not Action.REPLAY:
@@ -82,7 +90,7 @@ def dead_letters(
     with scratch_database() as scratch:
         letters = SortedLetters(scratch)
         count = asyncio.run(_go_through(broker, letters, action, choice, reply_to, json))
-    console(stderr=True).print(f"{count} dead letter{'' if count == 1 else 's'} {_DONE[action]}")
+    tell(f"{count} dead letter{'' if count == 1 else 's'} {_DONE[action]}")
 
 
 async def _go_through(
@@ -93,13 +101,19 @@ async def _go_through(
     reply_to: str | None,
     json: bool,
 ) -> int:
+    known = set(CAUSES)
+
     def keep_if_chosen(letter: DeadLetter) -> None:
+        if letter.summary.cause in choice.causes:
+            known.add(letter.summary.cause)
         if choice.includes(letter.summary):
             letters.add(letter)
 
     count = left = 0
     async with DeadLetterQueue.open(broker) as queue:
         await queue.read(keep_if_chosen)
+        for cause in sorted({*choice.causes} - known):
+            raise CommandError(f"--cause: there is no cause {cause!r}; {hint(cause, known)}")
         for page in letters.pages(choice.limit):
             done = await queue.replay(page, reply_to) if action is Action.REPLAY else page
             # On a thread, so that heartbeats go on while a pager keeps us waiting.

@@ -8,11 +8,12 @@ import typer
 
 from lgr_engine import Difference, Table, Undecided
 from lgr_engine import diff as compare
+from worker.cli.help import App
 from worker.cli.lint import counted
 from worker.cli.options import AllOption, ConfigOption, JsonOption, TableFinder
 from worker.cli.output import EXIT_FINDINGS, print_json, print_some, printable, shown_pair
 
-app = typer.Typer(add_completion=False)
+app = App()
 
 
 @app.command()
@@ -23,9 +24,12 @@ def diff(
     show_all: AllOption = False,
     json: JsonOption = False,
 ) -> None:
-    """Compare what two tables do with labels, and show a label for each difference.
+    """Show what changes for labels when one table replaces another.
 
-    Exits with 0 if they are proved the same, 1 if not, and 2 on an error.
+    Each difference comes with a label that shows it. Exits with 0 if the tables are proved the
+    same, 1 if not, and 2 on an error.
+
+    $ lgr diff tables/de.xml drafts/de.xml
     """
     finder = TableFinder.from_config(config)
     before, after = finder.compile(old).table, finder.compile(new).table

@@ -4,12 +4,11 @@ import logging
 import signal
 import threading
 from contextlib import ExitStack, closing
-from pathlib import Path
-from typing import Annotated
 
-import typer
 from prometheus_client import CollectorRegistry
 
+from worker.cli.help import App
+from worker.cli.options import ConfigFile
 from worker.cli.output import CommandError
 from worker.epp.dispatcher import Dispatcher
 from worker.epp.proxy.listener import Proxy
@@ -19,18 +18,17 @@ from worker.settings import SettingsError, load_settings
 
 _log = logging.getLogger(__name__)
 
-app = typer.Typer(add_completion=False)
+app = App()
 
 
 @app.command()
-def epp_proxy(
-    config: Annotated[
-        Path, typer.Option("--config", "-c", metavar="FILE", help="The configuration.")
-    ],
-) -> None:
-    """Add IDN and variant handling to an unmodified EPP server, by standing in front of it.
+def epp_proxy(config: ConfigFile) -> None:
+    """Stand in front of an EPP server, and check the commands that pass.
 
-    SIGTERM stops it once the commands under way are answered. SIGHUP reads the zones again.
+    The server needs no change. SIGHUP reads the zones again. SIGTERM stops the proxy once the
+    commands under way are answered.
+
+    $ lgr epp-proxy --config lgr.toml
     """
     signal.signal(signal.SIGHUP, signal.SIG_IGN)
     settings = load_settings(config)

@@ -5,25 +5,28 @@ from typing import Annotated
 
 import typer
 from msgspec import Struct
-from rich import box
-from rich.table import Table
 
 from lgr_engine import Derivation, Explanation, Mapping, Reason
 from lgr_engine.explanation import ActionResult, Part, RuleResult
 from lgr_engine.idna2008 import MAX_OCTETS, parse_label
 from lgr_engine.results import REGISTRABLE, notation
-from worker.catalog import TableVersion, judge
+from worker.catalog import Judgement
+from worker.cli.columns import print_columns
+from worker.cli.file_options import bare_label, read_options
+from worker.cli.help import App
 from worker.cli.options import ConfigOption, JsonOption, TableFinder, TablesOption, as_text
-from worker.cli.output import EXIT_FINDINGS, CommandError, console, described, print_json, printable
+from worker.cli.output import EXIT_FINDINGS, CommandError, described, print_json, printable
+from worker.cli.table_choice import TableChoice
 
-app = typer.Typer(add_completion=False)
+app = App()
 
 
 class Report(Struct, kw_only=True):
     input: str
     u_label: str | None
     a_label: str | None
-    table: str
+    table: str | None
+    """None where a zone decides with no table."""
     disposition: str
     index_label: str | None
     reasons: tuple[Reason, ...]
@@ -34,21 +37,38 @@ class Report(Struct, kw_only=True):
 
 @app.command()
 def explain(
-    label: Annotated[str, typer.Argument(metavar="LABEL", help="A U-label or an A-label.")],
+    label: Annotated[
+        str,
+        typer.Argument(
+            metavar="LABEL", help="A U-label or an A-label; with --zone, also a full name."
+        ),
+    ],
     table: TablesOption = None,
+    zone: Annotated[
+        str | None,
+        typer.Option(
+            "--zone", "-z", metavar="NAME", help="Use the table by which this zone judges it."
+        ),
+    ] = None,
     variant: Annotated[
         str | None, typer.Option(metavar="LABEL", help="Also show how this is a variant of it.")
     ] = None,
     config: ConfigOption = None,
     json: JsonOption = False,
 ) -> None:
-    """Show each code point of a label, the rules that applied, and the action that decided.
+    """Show which rules of a table decide on a label.
 
-    Exits with 0 if the label may be registered, 1 if it may not, and 2 on an error.
+    It lists each code point, the rules that applied, and the action that decided. Held names play
+    no part. Exits with 0 if the label may be registered, 1 if it may not, and 2 on an error.
+
+    $ lgr explain --table de straße --variant strasse
+    $ lgr explain --zone example straße --config lgr.toml
     """
-    other = None if variant is None else _u_label(as_text(variant))
-    tables = TableFinder.from_config(config).compile_all(table)
-    reports = [_report(as_text(label), version, other) for version in tables]
+    options = read_options(zone, "auto", None)
+    text = bare_label(as_text(label), options)
+    other = None if variant is None else _u_label(bare_label(as_text(variant), options))
+    choice = TableChoice(TableFinder.from_config(config), table, options.zone)
+    reports = [_report(judged, other) for judged in choice.judgements(text)]
     for report in reports:
         if json:
             print_json(report)
@@ -65,28 +85,28 @@ def _u_label(text: str) -> str:
     return label.u_label
 
 
-def _report(text: str, version: TableVersion, other: str | None) -> Report:
-    (judged,) = judge([text], (version,))
-    label = judged.u_label
+def _report(judged: Judgement, other: str | None) -> Report:
+    text, label, table = judged.input, judged.u_label, judged.table and judged.table.table
     # Where IDNA2008 refuses, the code points are still worth seeing; the actions never ran.
-    explanation = version.table.explain(label or text[:MAX_OCTETS])
+    explanation = table.explain(label or text[:MAX_OCTETS]) if table else Explanation((), ())
     return Report(
         input=text,
         u_label=label,
         a_label=judged.a_label,
-        table=version.id,
+        table=judged.table.id if judged.table else None,
         disposition=judged.disposition,
         index_label=judged.index_label,
         reasons=judged.reasons,
         explanation=explanation if label else Explanation(explanation.parts, ()),
         variant=other,
-        derivation=version.table.derivation(label, other) if label and other else None,
+        derivation=table.derivation(label, other) if table and label and other else None,
     )
 
 
 def _print(report: Report) -> None:
     parts, actions = report.explanation.parts, report.explanation.actions
-    _say(f"{report.input} is {report.disposition} under {report.table}")
+    decider = f"under {report.table}" if report.table else "in the zone, with no table"
+    _say(f"{report.input} is {report.disposition} {decider}")
     for reason in report.reasons:
         _say(f"  {described(reason)}")
     if report.index_label is not None:
@@ -138,15 +158,10 @@ def _target(mapping: Mapping) -> str:
 
 
 def _say(line: str) -> None:
-    console().print(printable(line))
+    print(printable(line))
 
 
 def _show(headings: list[str], rows: list[list[str]]) -> None:
     if rows:
-        table = Table(*headings, box=box.SIMPLE_HEAD, show_edge=False)
-        for column in table.columns:
-            column.overflow = "fold"
-        for row in rows:
-            table.add_row(*map(printable, row))
-        console().print()
-        console().print(table)
+        print()
+        print_columns(headings, ([*map(printable, row)] for row in rows))

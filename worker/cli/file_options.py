@@ -17,18 +17,19 @@ FILE_HELP = "A list, CSV, .xlsx or DNS zone file; - is standard input."
 
 NamesArgument: TypeAlias = Annotated[
     list[str] | None,
-    typer.Argument(
-        metavar="LABEL",
-        help="U-labels or A-labels; with --zone, also full names.",
-        show_default=False,
-    ),
+    typer.Argument(metavar="LABEL", help="U-labels or A-labels; with --zone, also full names."),
 ]
 FileArgument: TypeAlias = Annotated[str, typer.Argument(metavar="FILE", help=FILE_HELP)]
 FileOption: TypeAlias = Annotated[
     str | None, typer.Option("--file", "-f", metavar="FILE", help=FILE_HELP)
 ]
 FormatOption: TypeAlias = Annotated[
-    Format, typer.Option("--format", help="CSV counts as a list. `auto` goes by the content.")
+    Format,
+    typer.Option(
+        "--format",
+        metavar="auto|list|zone",
+        help="CSV counts as a list. `auto` goes by the content.",
+    ),
 ]
 SheetOption: TypeAlias = Annotated[
     str | None, typer.Option(metavar="NAME", help="The sheet to read, of a workbook with several.")
@@ -36,8 +37,14 @@ SheetOption: TypeAlias = Annotated[
 LabelColumn: TypeAlias = Annotated[
     str | None, typer.Option(metavar="HEADER", help="The column that holds the names.")
 ]
-OtherColumn: TypeAlias = Annotated[
-    str | None, typer.Option(metavar="HEADER", help="The column to take; '' takes none.")
+RegistrarColumn: TypeAlias = Annotated[
+    str | None, typer.Option(metavar="HEADER", help="The column of registrars; '' takes none.")
+]
+RegistrantColumn: TypeAlias = Annotated[
+    str | None, typer.Option(metavar="HEADER", help="The column of registrants; '' takes none.")
+]
+TableColumn: TypeAlias = Annotated[
+    str | None, typer.Option(metavar="HEADER", help="The column of tables; '' takes none.")
 ]
 
 

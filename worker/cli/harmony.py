@@ -10,6 +10,7 @@ import lgr_engine
 from lgr_engine import Undecided, Unharmonized, UnlinkedScripts
 from lgr_engine.results import notation
 from worker.catalog.look_alikes import ZoneTables
+from worker.cli.help import App
 from worker.cli.lint import counted
 from worker.cli.options import (
     AllOption,
@@ -28,26 +29,31 @@ from worker.cli.output import (
     shown_pair,
 )
 
-app = typer.Typer(add_completion=False)
+app = App()
 
 
 @app.command()
 def harmony(
     tables: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[FILE|ID]...", help="The tables of one zone.", show_default=False),
+        typer.Argument(metavar="FILE|ID", help="The tables of one zone."),
     ] = None,
     zone: Annotated[
         str | None,
-        typer.Option("--zone", "-z", help="Use this zone's tables and collision tables."),
+        typer.Option(
+            "--zone", "-z", metavar="NAME", help="Use this zone's tables and collision tables."
+        ),
     ] = None,
     config: ConfigOption = None,
     show_all: AllOption = False,
     json: JsonOption = False,
 ) -> None:
-    """Find labels that one table links and another does not, and scripts that none links.
+    """Find where the tables of a zone disagree on variants.
 
-    Exits with 0 if there are none, 1 if there are, and 2 on an error.
+    It reports labels that one table links and another does not, and look-alike scripts that no
+    table links. Exits with 0 if there are none, 1 if there are, and 2 on an error.
+
+    $ lgr harmony --zone example --config lgr.toml
     """
     judging, linking, ascii_labels = _tables(config, tables or [], zone)
     findings = lgr_engine.harmony(judging, linking, ascii_labels=ascii_labels)

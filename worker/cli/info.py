@@ -9,11 +9,12 @@ from msgspec import Struct
 
 import lgr_engine
 from lgr_engine.model import Metadata
+from worker.cli.help import App
 from worker.cli.lint import counted
 from worker.cli.options import ConfigOption, JsonOption, TableFinder, as_text
 from worker.cli.output import print_json, printable
 
-app = typer.Typer(add_completion=False)
+app = App()
 
 
 class Summary(Struct, kw_only=True):
@@ -36,13 +37,14 @@ class Summary(Struct, kw_only=True):
 
 @app.command()
 def info(
-    tables: Annotated[
-        list[str], typer.Argument(metavar="FILE|ID...", help="The tables.", show_default=False)
-    ],
+    tables: Annotated[list[str], typer.Argument(metavar="FILE|ID", help="The tables.")],
     config: ConfigOption = None,
     json: JsonOption = False,
 ) -> None:
-    """Sum tables up: format, metadata, repertoire, variants and rules."""
+    """Sum tables up: format, metadata, repertoire, variants and rules.
+
+    $ lgr info de
+    """
     finder = TableFinder.from_config(config)
     for number, (data, name) in enumerate([finder.read(table) for table in tables]):
         summary = _summary(lgr_engine.loads(data, name, finder.settings.limits.for_tables()), name)

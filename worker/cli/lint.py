@@ -6,32 +6,29 @@ from typing import Annotated
 import typer
 
 import lgr_engine
+from worker.cli.help import App
 from worker.cli.options import ConfigOption, JsonOption, TableFinder, as_text
 from worker.cli.output import EXIT_FINDINGS, print_json, printable
 
-app = typer.Typer(add_completion=False)
+app = App()
 
 
 @app.command()
 def lint(
-    tables: Annotated[
-        list[str], typer.Argument(metavar="FILE|ID...", help="The tables.", show_default=False)
-    ],
+    tables: Annotated[list[str], typer.Argument(metavar="FILE|ID", help="The tables.")],
     config: ConfigOption = None,
     strict: Annotated[bool, typer.Option("--strict", help="Fail on warnings too.")] = False,
     ignore: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="CODE",
-            help="Leave out warnings of this code. May be repeated.",
-            show_default=False,
-        ),
+        typer.Option(metavar="CODE", help="Leave out warnings of this code. May be repeated."),
     ] = None,
     json: JsonOption = False,
 ) -> None:
     """List what is wrong or doubtful in tables, line by line.
 
     Exits with 1 if a table has an error, which would keep it from loading.
+
+    $ lgr lint tables/de.xml
     """
     finder = TableFinder.from_config(config)
     failed = False

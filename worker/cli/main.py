@@ -1,14 +1,16 @@
 """The entry point. A subcommand is imported when it is called, so `lgr check` starts quickly."""
 
+import atexit
+import gc
 import sys
-from importlib import import_module, metadata
+from importlib import import_module
 from typing import Annotated, Any, NoReturn
 
 import typer
-from typer.core import TyperGroup
 
 from lgr_client.errors import RequestError
 from lgr_engine import TableError
+from worker.cli.help import App, Group
 from worker.cli.output import (
     EXIT_ERROR,
     CommandError,
@@ -20,27 +22,17 @@ from worker.cli.output import (
 from worker.label_files import LabelFileError
 from worker.settings import SettingsError
 
-COMMANDS = (
-    "check",
-    "why",
-    "variants",
-    "explain",
-    "collisions",
-    "info",
-    "lint",
-    "convert",
-    "diff",
-    "harmony",
-    "worker",
-    "serve",
-    "dead-letters",
-    "registry",
-    "rehearse",
-    "epp-proxy",
-)
+_HEADINGS = {
+    "Start": ("init",),
+    "Labels and names": ("check", "why", "variants", "explain", "collisions"),
+    "Tables": ("info", "lint", "convert", "diff", "harmony"),
+    "A registry": ("registry", "rehearse"),
+    "Services": ("worker", "serve", "epp-proxy", "dead-letters"),
+}
+COMMANDS = {name: heading for heading, names in _HEADINGS.items() for name in names}
 
 
-class LazyGroup(TyperGroup):
+class LazyGroup(Group):
     def list_commands(self, ctx: Any) -> list[str]:
         return list(COMMANDS)
 
@@ -48,19 +40,25 @@ class LazyGroup(TyperGroup):
         if cmd_name not in COMMANDS:
             return None
         module = import_module(f"worker.cli.{cmd_name.replace('-', '_')}")
-        command = typer.main.get_command(module.app)
-        command.name = cmd_name
+        command: Any = typer.main.get_command(module.app)
+        command.name, command.rich_help_panel = cmd_name, COMMANDS[cmd_name]
         return command
 
 
-# Tracebacks with local variables would show passwords.
-app = typer.Typer(
-    cls=LazyGroup, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+app = App(
+    """Check domain labels, their variants and collisions against Label Generation Rulesets.
+
+    $ lgr check --table de straße
+    $ lgr init my-tld --zone example --table de --table und-Cyrl
+    """,
+    cls=LazyGroup,
 )
 
 
 def _show_version(wanted: bool) -> None:
     if wanted:
+        from importlib import metadata  # Slow to import.
+
         print(metadata.version("lgr-worker"))
         raise typer.Exit
 
@@ -71,10 +69,12 @@ def _options(
         bool, typer.Option("--version", help="Show the version.", callback=_show_version)
     ] = False,
 ) -> None:
-    """Check domain labels, their variants and collisions against Label Generation Rulesets."""
+    pass
 
 
 def main() -> None:
+    # The interpreter's last collections would take a tenth of a short command's time.
+    atexit.register(gc.freeze)
     set_output_encoding()
     try:
         _run()

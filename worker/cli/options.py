@@ -14,6 +14,7 @@ from lgr_client.settings.keys import hint
 from worker.catalog import Catalog, Snapshot, TableVersion, Zone
 from worker.catalog.stored import Store
 from worker.cli.output import CommandError
+from worker.cli.zone_changes import warn_of_zone_change
 from worker.settings import Settings, load_settings
 from worker.settings.zones import ZoneSettings, only_set
 
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 ConfigFile: TypeAlias = Annotated[
     Path,
-    typer.Option("--config", "-c", metavar="FILE", help="The configuration.", show_default=False),
+    typer.Option("--config", "-c", metavar="FILE", help="The configuration."),
 ]
 ConfigOption: TypeAlias = Annotated[
     Path | None,
@@ -31,17 +32,12 @@ ConfigOption: TypeAlias = Annotated[
         "-c",
         metavar="FILE",
         help="The configuration. Without it, table ids are those of the example tables.",
-        show_default=False,
     ),
 ]
 TablesOption: TypeAlias = Annotated[
     list[str] | None,
     typer.Option(
-        "--table",
-        "-t",
-        metavar="FILE|ID",
-        help="A table's file, or its id. May be repeated.",
-        show_default=False,
+        "--table", "-t", metavar="FILE|ID", help="A table's file, or its id. May be repeated."
     ),
 ]
 AllOption: TypeAlias = Annotated[
@@ -123,7 +119,8 @@ def service_of(settings: Settings, zones: Sequence[str]) -> Iterator["Service"]:
     from worker.service import Service  # Few of this module's users need it.
 
     wanted = {name: each for zone in zones for name, each in only_set(settings.zones, zone).items()}
-    with closing(Service.from_settings(structs.replace(settings, zones=wanted))) as service:
+    service = Service(structs.replace(settings, zones=wanted), None, warn_of_zone_change)
+    with closing(service):
         if zones:
             service.start(background=False)
         yield service

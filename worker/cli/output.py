@@ -5,7 +5,6 @@ import os
 import sys
 
 import msgspec
-from rich.console import Console
 
 from lgr_engine import Reason
 
@@ -66,13 +65,6 @@ def discard_output() -> None:
 
 def described(reason: Reason) -> str:
     return f"{reason.message} (try {reason.suggestion})" if reason.suggestion else reason.message
-
-
-def console(*, stderr: bool = False) -> Console:
-    """A console that takes no text for markup. Piped output is never wrapped."""
-    stream = sys.stderr if stderr else sys.stdout
-    width = None if stream.isatty() else 10_000
-    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)
 
 
 def print_json(value: object) -> None:

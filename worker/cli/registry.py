@@ -13,6 +13,7 @@ import typer
 import lgr_engine
 from worker.catalog import TableVersion, Zone
 from worker.cli import registry_lists, registry_publish, registry_sets, registry_store
+from worker.cli.help import App
 from worker.cli.options import ConfigFile, JsonOption
 from worker.cli.output import EXIT_FINDINGS, CommandError
 from worker.cli.registry_session import (
@@ -28,23 +29,29 @@ from worker.registry.bulk.impact import assess_impact, assess_join
 from worker.registry.bulk.variant_sets import stored_members
 from worker.settings.zones import variant_sets
 
-app = typer.Typer(
-    help="Load, save and reconcile the names that the zones hold.",
-    no_args_is_help=True,
-    add_completion=False,
+app = App(
+    """Load, save and reconcile the names that the zones hold.
+
+    $ lgr registry status --config lgr.toml
+    """
 )
 
 
 def export(
     config: ConfigFile,
-    file: Annotated[str, typer.Argument(metavar="[FILE]", help="- is standard output.")] = "-",
+    file: Annotated[
+        str, typer.Argument(metavar="FILE", help="Where to write; - is standard output.")
+    ] = "-",
     zone: ZoneOption = None,
     history: HistoryOption = None,
     whole_set: Annotated[
         bool, typer.Option("--set", help="Also the zone's variant TLDs, all as full names.")
     ] = False,
 ) -> None:
-    """Write the zone's names as CSV, which `import` restores."""
+    """Write the zone's names as CSV, which `import` restores.
+
+    $ lgr registry export saved.csv --history saved-tables --config lgr.toml
+    """
     with open_session(config, zone, create=False) as session:
         name = session.stored_zone_name()
         whole_set = whole_set or session.means_whole_set
@@ -65,7 +72,7 @@ def export(
 def impact(
     config: ConfigFile,
     table: Annotated[
-        Path | None, typer.Argument(metavar="[NEW-TABLE]", help="The new table's file.")
+        Path | None, typer.Argument(metavar="NEW-TABLE", help="The new table's file.")
     ] = None,
     zone: ZoneOption = None,
     replaces: Annotated[
@@ -77,7 +84,10 @@ def impact(
 ) -> None:
     """Say which held names a new table would make invalid, or make collide.
 
-    With no table, or while the store has them apart: which collide in a set of zones.
+    It writes nothing. With no table, or while the store has a set's zones apart, it says which
+    names collide across those zones. Exits with 1 if it finds any.
+
+    $ lgr registry impact drafts/de.xml --config lgr.toml
     """
     if add and replaces:
         raise CommandError("give --replaces or --add, not both")
@@ -100,17 +110,17 @@ def impact(
         raise typer.Exit(EXIT_FINDINGS)
 
 
-app.command("import")(registry_lists.import_)
-app.command()(export)
-app.command()(registry_lists.sync)
-app.command()(impact)
-app.add_typer(registry_publish.app, name="publish")
-app.command()(registry_sets.join)
-app.command()(registry_sets.separate)
-app.command()(registry_store.status)
-app.command()(registry_store.vouch)
-app.command()(registry_store.rekey)
-app.command()(registry_store.migrate)
+app.command("import", rich_help_panel="Names")(registry_lists.import_)
+app.command(rich_help_panel="Names")(export)
+app.command(rich_help_panel="Names")(registry_lists.sync)
+app.command(rich_help_panel="Tables")(impact)
+app.command(rich_help_panel="Tables")(registry_store.rekey)
+app.command(rich_help_panel="Variant TLDs")(registry_sets.join)
+app.command(rich_help_panel="Variant TLDs")(registry_sets.separate)
+app.command(rich_help_panel="The store")(registry_store.status)
+app.command(rich_help_panel="The store")(registry_store.migrate)
+app.command(rich_help_panel="The store")(registry_store.vouch)
+app.add_typer(registry_publish.app, name="publish", rich_help_panel="Names")
 
 
 def _write_history(session: Session, zone: str, folder: Path) -> None:

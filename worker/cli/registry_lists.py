@@ -13,8 +13,10 @@ from worker.cli.file_options import (
     FileArgument,
     FormatOption,
     LabelColumn,
-    OtherColumn,
+    RegistrantColumn,
+    RegistrarColumn,
     SheetOption,
+    TableColumn,
     read_options,
 )
 from worker.cli.options import ConfigFile, JsonOption
@@ -44,13 +46,19 @@ def import_(
     file_format: FormatOption = "auto",
     sheet: SheetOption = None,
     label_column: LabelColumn = None,
-    registrar_column: OtherColumn = None,
-    registrant_column: OtherColumn = None,
-    table_column: OtherColumn = None,
+    registrar_column: RegistrarColumn = None,
+    registrant_column: RegistrantColumn = None,
+    table_column: TableColumn = None,
     history: HistoryOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Load existing names. Those that collide or are invalid are kept, and reported."""
+    """Load the names that the registry already has.
+
+    Names that collide or are invalid are kept, and reported. Exits with 1 if a line was left out,
+    or if the file has no column for the holder that the policy needs.
+
+    $ lgr registry import names.csv --config lgr.toml
+    """
     with open_session(config, zone) as session:
         target = session.zone(session.zone_of_set())
         options = read_options(
@@ -86,24 +94,32 @@ def sync(
     ] = None,
     grace: Annotated[
         int,
-        typer.Option(min=0, metavar="SECONDS", help="Leave alone what changed this long before."),
+        typer.Option(
+            min=0, metavar="SECONDS", help="Leave alone what changed this long before the list."
+        ),
     ] = 900,
     transfer_days: Annotated[
-        int, typer.Option(min=0, max=3650, metavar="DAYS", help="How long a transfer may pend.")
+        int,
+        typer.Option(min=0, max=3650, metavar="DAYS", help="How long a transfer may be pending."),
     ] = 7,
     max_free: Annotated[
         int | None,
-        typer.Option(min=0, metavar="N", help="Names it may free; by default 2%, or 10."),
+        typer.Option(min=0, metavar="N", help="The most names to free. By default, 2% or 10."),
     ] = None,
     file_format: FormatOption = "auto",
     sheet: SheetOption = None,
     label_column: LabelColumn = None,
-    registrar_column: OtherColumn = None,
-    registrant_column: OtherColumn = None,
-    table_column: OtherColumn = None,
+    registrar_column: RegistrarColumn = None,
+    registrant_column: RegistrantColumn = None,
+    table_column: TableColumn = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Make the store agree with the registry's complete list of names, and settle holds."""
+    """Make the store agree with the registry's complete list of names.
+
+    It adds what the store lacks, frees what the list lacks, and settles holds.
+
+    $ lgr registry sync names.csv --dry-run --config lgr.toml
+    """
     with open_session(config, zone) as session:
         target = session.zone(session.zone_name())
         options = read_options(

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 from msgspec import structs
 
+from worker.cli.help import App
 from worker.cli.options import ConfigFile, as_text, service_of
 from worker.cli.output import EXIT_FINDINGS, CommandError, print_json, tell
 from worker.cli.registry_session import Session, ZoneOption, open_session, reporting
@@ -17,10 +18,11 @@ from worker.registry.bulk.snapshot import StoreSnapshot, store_snapshot
 from worker.settings import load_settings
 from worker.settings.zones import zone_key
 
-app = typer.Typer(
-    help="Give the activated variants to the DNS, to RDAP or to escrow.",
-    no_args_is_help=True,
-    add_completion=False,
+app = App(
+    """Give the activated variants to the DNS, to RDAP or to escrow.
+
+    $ lgr registry publish dns example.zone --config lgr.toml
+    """
 )
 
 _IANA_TABLES = "https://www.iana.org/domains/idn-tables"
@@ -44,6 +46,8 @@ def dns(
     """Print the NS records that delegate each activated variant like its registered name.
 
     Exits with 1 if some variants need the file of a variant TLD, which was not given.
+
+    $ lgr registry publish dns example.zone --config lgr.toml
     """
     # dnspython is slow to import.
     from worker.label_files.delegations import ZoneFile, open_zone_file
@@ -87,7 +91,10 @@ def rdap(
         typer.Option("--zone", "-z", metavar="NAME", help="Its zone, if NAME is only a label."),
     ] = None,
 ) -> None:
-    """Print the member `variants` of the name's RDAP domain object (RFC 9083)."""
+    """Print the member `variants` of a name's RDAP domain object (RFC 9083).
+
+    $ lgr registry publish rdap straße.example --config lgr.toml
+    """
     settings = load_settings(config)
     settings = structs.replace(settings, store=structs.replace(settings.store, create=False))
     label, own = split_name(as_text(name).strip())
@@ -100,7 +107,10 @@ def rdap(
 
 @app.command()
 def escrow(config: ConfigFile, zone: ZoneOption = None) -> None:
-    """Print the NNDN and idnTableRef objects of an escrow deposit (RFC 9022)."""
+    """Print the NNDN and idnTableRef objects of an escrow deposit (RFC 9022).
+
+    $ lgr registry publish escrow --config lgr.toml
+    """
     with open_session(config, zone, create=False) as session:
         first = session.zone_of_set()
         zones = session.zone_names() if session.means_whole_set else [first]

@@ -14,6 +14,7 @@ from msgspec import structs
 from worker.catalog import Zone
 from worker.cli.options import compile_zone
 from worker.cli.output import CommandError, print_json, printable, tell
+from worker.cli.zone_changes import warn_of_zone_change
 from worker.registry.bulk.report import Note, Report
 from worker.registry.repository import Repository
 from worker.settings import Settings, load_settings
@@ -84,16 +85,17 @@ class Session:
 
 @contextmanager
 def open_session(
-    config: Path, zone: str | None = None, *, create: bool | None = None
+    config: Path, zone: str | None = None, *, create: bool | None = None, rolls_out: bool = False
 ) -> Iterator[Session]:
-    """`create` overrides `[store] create`."""
+    """`create` overrides `[store] create`. A command that `rolls_out` is meant to change zones."""
     settings = load_settings(config)
     if create is not None:
         settings = structs.replace(settings, store=structs.replace(settings.store, create=create))
+    warn = None if rolls_out else warn_of_zone_change
     thresholds = gc.get_threshold()
     gc.set_threshold(_OBJECTS_TO_COLLECT)
     try:
-        with closing(Repository(settings)) as repository:
+        with closing(Repository(settings, before_change=warn)) as repository:
             yield Session(settings, repository, zone)
     except BrokenPipeError:
         raise

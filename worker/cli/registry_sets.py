@@ -12,11 +12,14 @@ from worker.settings.zones import variant_sets
 
 
 def join(config: ConfigFile, zone: ZoneOption = None, as_json: JsonOption = False) -> None:
-    """Join the zones that `variant_of` links, and the packages that one holder has across them.
+    """Join the zones that `variant_of` links.
 
-    Names that still collide are kept, and reported.
+    The packages that one holder has across them become one. Names that still collide are kept and
+    reported, and the exit status is then 1.
+
+    $ lgr registry join --config lgr.toml
     """
-    with open_session(config, zone) as session:
+    with open_session(config, zone, rolls_out=True) as session:
         target = session.zone(session.zone_of_set())
         if not target.others:
             raise CommandError(f"no `variant_of` links the zone {target.name} with another")
@@ -29,9 +32,12 @@ def join(config: ConfigFile, zone: ZoneOption = None, as_json: JsonOption = Fals
 
 
 def separate(config: ConfigFile, zone: ZoneOption = None) -> None:
-    """Take a zone out of its set, so that the names of the others no longer count in it.
+    """Take a zone out of its set of variant TLDs.
 
-    First take the link out of the configuration of every worker.
+    The names of the others then no longer count in it. First take the link out of the
+    configuration of every worker.
+
+    $ lgr registry separate --zone beispiel --config lgr.toml
     """
     with open_session(config, zone, create=False) as session:
         if zone is None:

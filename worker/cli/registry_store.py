@@ -28,7 +28,10 @@ class _Status(Struct, frozen=True):
 
 
 def status(config: ConfigFile, zone: ZoneOption = None, as_json: JsonOption = False) -> None:
-    """Count each zone's names and unsettled holds, and say if it is in doubt."""
+    """Count each zone's names and unsettled holds, and say if it is in doubt.
+
+    $ lgr registry status --config lgr.toml
+    """
     with open_session(config, zone, create=False) as session:
         names, stored = session.zone_names(), session.repository.rollout.zone_names()
         if zone is None and (others := [name for name in stored if name not in names]):
@@ -53,6 +56,8 @@ def vouch(config: ConfigFile, zone: ZoneOption = None) -> None:
     """Declare that the store lacks no held name, so that workers answer from it again.
 
     Nothing is compared. After a restore that may have lost writes, use `sync`.
+
+    $ lgr registry vouch --config lgr.toml
     """
     with open_session(config, zone, create=False) as session:
         for name in session.zone_names():
@@ -65,8 +70,10 @@ def rekey(config: ConfigFile, zone: ZoneOption = None) -> None:
     """Tell the store of the configured tables, and finish any rebuild of keys.
 
     Workers do this by themselves. Run it with the new tables to have it done before a roll-out.
+
+    $ lgr registry rekey --config lgr.toml
     """
-    with open_session(config, zone) as session, reporting("rekeyed") as report:
+    with open_session(config, zone, rolls_out=True) as session, reporting("rekeyed") as report:
         for target in map(session.zone, session.zone_names()):
             finish_rebuild(session.repository, target, report)
 
@@ -77,7 +84,10 @@ def migrate(
         bool, typer.Option("--create/--no-create", help="Make a store or a zone that is missing.")
     ] = True,
 ) -> None:
-    """Make the store and the configured zones, or bring them to this release's format."""
+    """Make the store and the configured zones, or bring them to this release's format.
+
+    $ lgr registry migrate --config lgr.toml
+    """
     with open_session(config, create=create) as session:
         rollout = session.repository.rollout
         found = session.repository.database.migrate()

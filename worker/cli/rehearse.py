@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 from msgspec import structs
 
+from worker.cli.help import App
 from worker.cli.options import ConfigFile, JsonOption, as_text, set_settings
 from worker.cli.output import EXIT_FINDINGS, CommandError, print_json, printable, tell
 from worker.rehearsal.findings import Finding
@@ -16,7 +17,7 @@ from worker.rehearsal.rehearsal import Rehearsal
 from worker.settings import load_settings
 from worker.settings.zones import zone_key
 
-app = typer.Typer(add_completion=False)
+app = App()
 
 
 @app.command()
@@ -38,7 +39,13 @@ def rehearse(
     ] = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Play ICANN's tests idn-01 and idn-02 through the EPP plugin, on a scratch store."""
+    """Play ICANN's IDN tests against your zones.
+
+    The creates of idn-01 and idn-02 go through the EPP plugin, on a temporary store. Exits with 0
+    if all go as ICANN expects, 1 if not, and 2 on an error.
+
+    $ lgr rehearse labels/second-level-reference --config lgr.toml
+    """
     settings = load_settings(config)
     if not settings.zones:
         raise CommandError("the configuration has no zone; add a section [zones.NAME]")

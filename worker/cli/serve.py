@@ -6,13 +6,12 @@ import signal
 import sys
 from contextlib import ExitStack, closing
 
-import typer
-
+from worker.cli.help import App
 from worker.cli.options import ConfigOption
 from worker.cli.output import CommandError
 from worker.cli.serving import STOP_SIGNALS, monitor_if_possible, prepare_service
 
-app = typer.Typer(add_completion=False)
+app = App()
 _log = logging.getLogger(__name__)
 
 _EXTRA = ("httptools", "jinja2", "starlette", "uvicorn", "uvloop")
@@ -24,9 +23,12 @@ _OBJECTS_TO_COLLECT = 50_000
 
 @app.command()
 def serve(config: ConfigOption = None) -> None:
-    """Answer requests over HTTP, and serve a page for people. It needs no broker.
+    """Answer requests over HTTP, and serve a page for people.
 
-    SIGHUP reloads tables and zones. SIGTERM stops it once the requests under way are answered.
+    It needs no broker. SIGHUP reloads tables and zones. SIGTERM stops it once the requests under
+    way are answered.
+
+    $ lgr serve --config lgr.toml
     """
     service = prepare_service(config)
     try:

@@ -1,16 +1,13 @@
 """`lgr variants`: the variant labels of a label, with their dispositions."""
 
 import sys
-from collections.abc import Callable, Sequence
 from typing import Annotated
 
 import typer
 from msgspec import structs
-from rich import box
-from rich.table import Table
 
 from lgr_client.messages.labels import LabelResult, LabelsReply, VariantsRequest
-from worker.catalog import TableVersion
+from worker.cli.columns import print_columns
 from worker.cli.file_options import (
     FileOption,
     FormatOption,
@@ -22,11 +19,15 @@ from worker.cli.file_options import (
     given_names,
     read_options,
 )
-from worker.cli.options import ConfigOption, JsonOption, TableFinder, TablesOption, compile_zone
-from worker.cli.output import EXIT_FINDINGS, CommandError, console, print_json, printable
+from worker.cli.help import App
+from worker.cli.options import ConfigOption, JsonOption, TableFinder, TablesOption
+from worker.cli.output import EXIT_FINDINGS, CommandError, print_json, printable, tell
+from worker.cli.table_choice import TableChoice
 from worker.service import Service
+from worker.service.labels import label_result
+from worker.service.variants import unknown_dispositions
 
-app = typer.Typer(add_completion=False)
+app = App()
 
 
 @app.command()
@@ -35,7 +36,12 @@ def variants(
     table: TablesOption = None,
     zone: Annotated[
         str | None,
-        typer.Option("--zone", "-z", help="Use the table by which this zone judges each label."),
+        typer.Option(
+            "--zone",
+            "-z",
+            metavar="NAME",
+            help="Use the table by which this zone judges each label.",
+        ),
     ] = None,
     file: FileOption = None,
     file_format: FormatOption = "auto",
@@ -43,34 +49,38 @@ def variants(
     label_column: LabelColumn = None,
     disposition: Annotated[
         list[str] | None,
-        typer.Option("--disposition", "-d", help="List only these, such as allocatable."),
+        typer.Option(
+            "--disposition",
+            "-d",
+            metavar="NAME",
+            help="List only these, such as allocatable. May be repeated.",
+        ),
     ] = None,
     limit: Annotated[
-        int | None, typer.Option(min=0, help="The most to list for each label.")
+        int | None, typer.Option(min=0, metavar="N", help="The most to list for each label.")
     ] = None,
     config: ConfigOption = None,
     json: JsonOption = False,
 ) -> None:
-    """List the variants of labels. With several tables, their variants unite.
+    """List the variants of labels.
 
-    Exits with 0, with 1 if a label is invalid, and with 2 on an error.
+    With several tables, their variants unite. Exits with 0, with 1 if a label is invalid, and with
+    2 on an error.
+
+    $ lgr variants --table zh --disposition allocatable 联想集团
+    $ lgr variants --zone example straße --config lgr.toml
     """
     options = read_options(zone, file_format, sheet, label=label_column)
     names = given_names(labels, file, options)
     finder = TableFinder.from_config(config)
-    tables_for = _table_choice(finder, table or [], options.zone)
-    service = Service.from_settings(structs.replace(finder.settings, zones={}))
+    choice = TableChoice(finder, table, options.zone)
+    if cause := unknown_dispositions(disposition, choice.tables):
+        raise CommandError(f"--disposition: {cause}")
+    service = Service(structs.replace(finder.settings, zones={}), None)
     dispositions = set[str]()
     for name in names:
         label = bare_label(name, options)
-        tables = {str(number): each for number, each in enumerate(tables_for(label))}
-        snapshot = structs.replace(service.catalog.snapshot, pinned=tables)
-        request = VariantsRequest(
-            labels=[label], tables=[*tables], dispositions=disposition, limit=limit
-        )
-        reply = service.answer(request, snapshot)
-        assert isinstance(reply, LabelsReply)
-        result = as_asked(reply.results[0], name, label)
+        result = as_asked(_listed(service, choice, label, disposition, limit), name, label)
         dispositions.add(result.disposition)
         if json:
             print_json(result)
@@ -82,14 +92,22 @@ def variants(
         raise typer.Exit(EXIT_FINDINGS)
 
 
-def _table_choice(
-    finder: TableFinder, names: list[str], zone_name: str | None
-) -> Callable[[str], Sequence[TableVersion]]:
-    if names or zone_name is None:
-        tables = finder.compile_all(names)
-        return lambda _: tables
-    zone = compile_zone(finder.settings, zone_name)
-    return lambda label: zone.judge([label], exists=True)[0].tables or zone.tables[:1]
+def _listed(
+    service: Service, choice: TableChoice, label: str, wanted: list[str] | None, limit: int | None
+) -> LabelResult:
+    """The store is not asked, so a zone only chooses the tables."""
+    judgements = choice.judgements(label)
+    tables = {str(number): each.table for number, each in enumerate(judgements) if each.table}
+    if not tables:
+        bare = label_result(judgements[0])
+        return structs.replace(
+            bare, variants=[], permutations=int(judgements[0].registrable), truncated=False
+        )
+    snapshot = structs.replace(service.catalog.snapshot, pinned=tables)
+    request = VariantsRequest(labels=[label], tables=[*tables], dispositions=wanted, limit=limit)
+    reply = service.answer(request, snapshot)
+    assert isinstance(reply, LabelsReply)
+    return reply.results[0]
 
 
 def _print(result: LabelResult) -> None:
@@ -102,11 +120,8 @@ def _print(result: LabelResult) -> None:
         sys.stdout.buffer.write("".join("\t".join(row) + "\n" for row in rows).encode())
         sys.stdout.flush()
     elif rows:
-        table = Table("variant", "A-label", "disposition", box=box.SIMPLE_HEAD, show_edge=False)
-        for row in rows:
-            table.add_row(*row[1:])
-        console().print(table)
-    console(stderr=True).print(printable(_summary(result, len(rows))))
+        print_columns(["variant", "A-label", "disposition"], (row[1:] for row in rows))
+    tell(_summary(result, len(rows)))
 
 
 def _summary(result: LabelResult, listed: int) -> str:

@@ -7,6 +7,7 @@ import typer
 from msgspec import structs
 
 from lgr_client.errors import RequestError
+from worker.cli.help import App
 from worker.cli.options import ConfigFile, JsonOption, as_text, service_of
 from worker.cli.output import EXIT_ERROR, EXIT_FINDINGS, described, print_json, printable, tell
 from worker.label_files import split_name
@@ -14,7 +15,7 @@ from worker.registry.policy.explanation import Explanation, HeldName, LetterMapp
 from worker.registry.policy.names import Holder
 from worker.settings import load_settings
 
-app = typer.Typer(add_completion=False)
+app = App()
 
 _STANDINGS = {
     "active": "is held by",
@@ -50,17 +51,23 @@ def why(
         list[str], typer.Argument(metavar="NAME", help="Full names, such as straße.example.")
     ],
     config: ConfigFile,
-    registrar: Annotated[str | None, typer.Option(metavar="ID", help="Who asks.")] = None,
-    registrant: Annotated[str | None, typer.Option(metavar="ID", help="For whom.")] = None,
+    registrar: Annotated[
+        str | None, typer.Option(metavar="ID", help="The registrar who asks.")
+    ] = None,
+    registrant: Annotated[
+        str | None, typer.Option(metavar="ID", help="The registrant it asks for.")
+    ] = None,
     table: Annotated[
         list[str] | None,
         typer.Option("--table", "-t", metavar="ID", help="A table that the create would name."),
     ] = None,
     json: JsonOption = False,
 ) -> None:
-    """Say whether each name is available and, if not, why and who could have it.
+    """Say why a name is not available, and who could have it.
 
-    Exits with 0 if all are available, 1 if one is not, and 2 on an error.
+    Exits with 0 if all names are available, 1 if one is not, and 2 on an error.
+
+    $ lgr why strasse.example --config lgr.toml
     """
     settings, texts = load_settings(config), list(map(as_text, names))
     asker = Holder.of(registrar and as_text(registrar), registrant and as_text(registrant))

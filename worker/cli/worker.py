@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from worker.cli.help import App
 from worker.cli.options import ConfigOption
 from worker.cli.output import CommandError
 from worker.cli.serving import STOP_SIGNALS, monitor, monitor_if_possible, prepare_service
@@ -19,7 +20,7 @@ from worker.service import Service, stdio
 if TYPE_CHECKING:
     from worker.amqp.consumer import Consumer
 
-app = typer.Typer(add_completion=False)
+app = App()
 _log = logging.getLogger(__name__)
 
 # After each system call the I/O thread waits this long for a thread that compiles. Python's own
@@ -35,7 +36,13 @@ def worker(
         typer.Option("--stdio", help="Answer JSON lines from standard input, with no broker."),
     ] = False,
 ) -> None:
-    """Answer requests from the queue. SIGHUP reloads tables and zones; SIGTERM stops cleanly."""
+    """Answer requests from RabbitMQ.
+
+    SIGHUP reloads tables and zones. SIGTERM stops it once the requests under way are answered.
+
+    $ lgr worker --config lgr.toml
+    $ lgr worker --stdio --config lgr.toml < requests.jsonl
+    """
     service = prepare_service(config)
     if use_stdio:
         _serve_stdio(service)

@@ -20,6 +20,7 @@ AnyRequest: TypeAlias = (
 )
 
 OPS: dict[type, str] = {kind: kind.__struct_config__.tag for kind in get_args(AnyRequest)}
+UNKNOWN_OP = "unknown"
 
 _LONGEST_MESSAGE = 300
 _MOST_TOKENS = 5000

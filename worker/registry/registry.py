@@ -49,9 +49,12 @@ class Registry:
     """Thread-safe, and usable while the store is down. Every refusal is a `RequestError`."""
 
     def __init__(
-        self, settings: Settings, metrics_registry: CollectorRegistry | None = None
+        self,
+        settings: Settings,
+        metrics_registry: CollectorRegistry | None = None,
+        before_change: Callable[[list[str]], None] | None = None,
     ) -> None:
-        self._repository = Repository(settings, serves=True)
+        self._repository = Repository(settings, serves=True, before_change=before_change)
         self.archive = self._repository.archive
         self._longest_identity = settings.store.max_identity_length
         self._metrics = StoreMetrics(metrics_registry or CollectorRegistry())

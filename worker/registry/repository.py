@@ -45,14 +45,22 @@ class Repository:
     One that `serves` refuses a standby, and a zone that is in doubt.
     """
 
-    def __init__(self, settings: Settings, *, serves: bool = False) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        *,
+        serves: bool = False,
+        before_change: Callable[[list[str]], None] | None = None,
+    ) -> None:
         store = settings.store
         self.settings = store.anchored(settings.source.parent) if settings.source else store
         self.database = Database(self.settings)
         self.trust = Trust(self.database, serves=serves)
         self.names = NameRows(self.database.backend, self.trust)
         self.archive = Archive(self.database, settings.limits.for_tables(), store)
-        self.rollout = Rollout(self.database, self.names, self.trust, self.archive, store)
+        self.rollout = Rollout(
+            self.database, self.names, self.trust, self.archive, store, before_change
+        )
         self.views = ZoneViews(self.rollout, store.rollout_seconds)
 
     def close(self) -> None:

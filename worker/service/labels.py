@@ -21,13 +21,13 @@ from worker.catalog import Judgement, Snapshot, TableVersion, Zone, judge
 from worker.catalog.versions import validity_warning
 from worker.catalog.zone import require_in_force
 from worker.service.lazy_registry import LazyRegistry
-from worker.service.metrics import ServiceMetrics
-from worker.service.variants import add_variants
+from worker.service.variants import add_variants, unknown_dispositions
 from worker.settings import Settings
 from worker.settings.limits import LimitsSettings
 
 if TYPE_CHECKING:
     from worker.registry.policy.availability import Availability
+    from worker.service.metrics import ServiceMetrics
 
 _Judged: TypeAlias = tuple[tuple[TableVersion, ...], list[Judgement]]
 
@@ -65,7 +65,9 @@ def validate(request: LabelsRequest, limits: LimitsSettings) -> None:
 
 
 class LabelOps:
-    def __init__(self, settings: Settings, registry: LazyRegistry, metrics: ServiceMetrics) -> None:
+    def __init__(
+        self, settings: Settings, registry: LazyRegistry, metrics: "ServiceMetrics"
+    ) -> None:
         self._settings = settings
         self._registry = registry
         self._metrics = metrics
@@ -126,7 +128,7 @@ class LabelOps:
         zone: Zone | None = None,
         answers: "Sequence[Availability]" = (),
     ) -> LabelsReply:
-        results = list(map(_result, judgements))
+        results = list(map(label_result, judgements))
         if request.tables is not None:
             used = tuple(TableUsed(table.id, table.version) for table in tables)
             for result in results:
@@ -134,13 +136,17 @@ class LabelOps:
         if zone is not None:
             for result, answer in zip(results, answers, strict=True):
                 result.available, result.conflicts = answer.available, answer.conflicts
+        warnings = _warnings(tables)
         if isinstance(request, VariantsRequest):
+            # No error, as a client may ask all tables for a disposition that only one has.
+            if cause := unknown_dispositions(request.dispositions, tables):
+                warnings.append(Reason("unknown_disposition", cause))
             add_variants(
                 results, judgements, request, self._settings.limits, zone, budget.remaining
             )
             self._metrics.truncated.inc(sum(result.truncated is True for result in results))
         self._metrics.count_labels(results)
-        return LabelsReply(id=request.id, results=results, warnings=_warnings(tables) or UNSET)
+        return LabelsReply(id=request.id, results=results, warnings=warnings or UNSET)
 
     def _zone_by_zone(
         self, request: LabelsRequest, zones: list[str], snapshot: Snapshot, budget: Budget
@@ -171,7 +177,7 @@ def _judge_in(zone: Zone, request: LabelsRequest, budget: Budget) -> _Judged:
     return zone.judging_tables(table_ids), zone.judge(request.labels, table_ids, budget=budget)
 
 
-def _result(judgement: Judgement) -> LabelResult:
+def label_result(judgement: Judgement) -> LabelResult:
     table = judgement.table
     return LabelResult(
         judgement.input,

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import logging
 import threading
+from collections.abc import Callable
 from typing import TYPE_CHECKING
-
-from prometheus_client import CollectorRegistry
 
 from worker.catalog import Catalog
 from worker.settings import Settings
 from worker.settings.store import StoreSettings
 
 if TYPE_CHECKING:
+    from prometheus_client import CollectorRegistry
+
     from worker.registry.registry import Registry
 
 log = logging.getLogger(__name__)
@@ -21,7 +22,14 @@ log = logging.getLogger(__name__)
 class LazyRegistry:
     """A worker without zones loads no SQLAlchemy and makes no database, until a reload adds one."""
 
-    def __init__(self, settings: Settings, catalog: Catalog, metrics: CollectorRegistry) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        catalog: Catalog,
+        metrics: CollectorRegistry | None,
+        before_change: Callable[[list[str]], None] | None,
+    ) -> None:
+        self._before_change = before_change
         self._settings = settings
         self._catalog = catalog
         self._metrics = metrics
@@ -54,7 +62,7 @@ class LazyRegistry:
 
         if self._settings.store.url == StoreSettings().url:
             log.warning("no [store] url is set, so only the names in a local registry.db count")
-        registry = Registry(self._settings, self._metrics)
+        registry = Registry(self._settings, self._metrics, self._before_change)
         if self._in_background:
             self._maintain(registry)
         return registry

@@ -8,9 +8,7 @@ from prometheus_client import CollectorRegistry, Counter, Histogram
 
 from lgr_client.messages.envelope import ErrorCode
 from lgr_client.messages.labels import LabelResult
-from worker.messages.codec import OPS
-
-UNKNOWN_OP = "unknown"
+from worker.messages.codec import OPS, UNKNOWN_OP
 
 _LATENCY_BUCKETS = (0.0001, 0.00025, 0.001, 0.0025, 0.01, 0.025, 0.1, 0.25, 1, 2.5, 10)
 

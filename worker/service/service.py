@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from time import perf_counter
-from typing import Self, cast
-
-from prometheus_client import CollectorRegistry
+from typing import TYPE_CHECKING, Self, cast
 
 from lgr_client.errors import RequestError
 from lgr_client.messages.envelope import ErrorCode, Reply, RequestId
@@ -18,6 +16,7 @@ from worker.catalog import Catalog, Reloader, Snapshot
 from worker.catalog.look_alikes import warn_of_unlinked_scripts
 from worker.messages.codec import (
     OPS,
+    UNKNOWN_OP,
     AnyRequest,
     decode_request,
     encode_error,
@@ -26,10 +25,15 @@ from worker.messages.codec import (
 )
 from worker.service.labels import LabelOps, validate, zones_of_labels
 from worker.service.lazy_registry import LazyRegistry
-from worker.service.metrics import UNKNOWN_OP, ServiceMetrics
 from worker.service.names import NameQueries
 from worker.service.tables import list_tables
 from worker.settings import Settings
+from worker.unmeasured import UNMEASURED
+
+if TYPE_CHECKING:
+    from prometheus_client import CollectorRegistry
+
+    from worker.service.metrics import ServiceMetrics
 
 log = logging.getLogger(__name__)
 
@@ -43,10 +47,20 @@ _SHARING_LABELS = 20
 class Service:
     """Thread-safe. Use it as a context manager, or call `start` and `close`."""
 
-    def __init__(self, settings: Settings, metrics_registry: CollectorRegistry) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        metrics_registry: CollectorRegistry | None,
+        before_change: Callable[[list[str]], None] | None = None,
+    ) -> None:
+        """A command measures nothing, and is told `before_change` of a zone in the store."""
         self.settings = settings
-        self.metrics_registry = metrics_registry
-        self.metrics = ServiceMetrics(metrics_registry)
+        self.metrics_registry: CollectorRegistry = metrics_registry or UNMEASURED
+        self.metrics: ServiceMetrics = UNMEASURED
+        if metrics_registry is not None:
+            from worker.service import metrics
+
+            self.metrics = metrics.ServiceMetrics(metrics_registry)
         self.catalog: Catalog = Catalog(
             settings,
             metrics_registry,
@@ -54,7 +68,9 @@ class Service:
             warn_of_unlinked_scripts,
         )
         self._reloader = Reloader(self.catalog, settings.tables.reload_seconds)
-        self._registry: LazyRegistry = LazyRegistry(settings, self.catalog, metrics_registry)
+        self._registry: LazyRegistry = LazyRegistry(
+            settings, self.catalog, metrics_registry, before_change
+        )
         self._label_ops = LabelOps(settings, self._registry, self.metrics)
         self.names = NameQueries(self._registry, self.snapshot)
 
@@ -62,6 +78,8 @@ class Service:
     def from_settings(
         cls, settings: Settings, metrics_registry: CollectorRegistry | None = None
     ) -> Self:
+        from prometheus_client import CollectorRegistry
+
         return cls(settings, metrics_registry or CollectorRegistry())
 
     def start(self, *, background: bool = True) -> None:

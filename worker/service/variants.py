@@ -1,17 +1,22 @@
 """The op `variants`: listing within the limits of one request."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
 from msgspec import UNSET
 
+from lgr_client.messages.envelope import quoted
 from lgr_client.messages.labels import LabelResult, VariantLabel, VariantsRequest
+from lgr_client.settings.keys import hint
 from lgr_engine import Budget, BudgetExceededError, Table
 from lgr_engine.idna2008 import to_a_label
-from worker.catalog import Judgement, Zone, united_variants
+from lgr_engine.results import PRECEDENCE
+from worker.catalog import Judgement, TableVersion, Zone, united_variants
 from worker.settings.limits import LimitsSettings
 from worker.settings.zones import bidi_fault_in
 
+_LISTED = frozenset(PRECEDENCE) - {"invalid"}
+_LONGEST_COMPARED = 100
 _IDNA_STEPS = 4
 _IDNA_STEPS_PER_CODE_POINT = 2
 _COUNTING_STEPS = 5
@@ -48,6 +53,23 @@ def add_variants(
         result.variants, result.truncated = _take(listing, min(limit, room))
         steps = reserved + budget.remaining
         room -= len(result.variants)
+
+
+def unknown_dispositions(
+    wanted: Sequence[str] | None, tables: Iterable[TableVersion]
+) -> str | None:
+    """Why one of them can list nothing, whatever the label: most likely it is misspelt."""
+    if _LISTED.issuperset(wanted or ()):
+        return None
+    known = _LISTED.union(a.disposition for t in tables for a in t.table.ruleset.actions)
+    known -= {"invalid"}
+    unknown = next((each for each in wanted or () if each not in known), None)
+    if unknown is None:
+        return None
+    advice = hint(unknown[:_LONGEST_COMPARED], known)
+    if unknown == "invalid":
+        advice = "invalid variants are left out"
+    return f"no variant is listed with the disposition {quoted(unknown)}; {advice}"
 
 
 def _counting_steps(judgement: Judgement) -> int:

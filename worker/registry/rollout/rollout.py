@@ -8,7 +8,7 @@ in one zone locks and checks every zone of the set.
 """
 
 import logging
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import chain
 
@@ -43,7 +43,10 @@ class Rollout:
         trust: Trust,
         archive: Archive,
         settings: StoreSettings,
+        before_change: Callable[[list[str]], None] | None = None,
     ) -> None:
+        """`before_change` is told, in words, of what running tables are about to add to zones."""
+        self._before_change = before_change
         self._database = database
         self._backend = database.backend
         self._names = names
@@ -101,6 +104,8 @@ class Rollout:
         """
         versions = versions_of(tables)
         states = self.load_set(zones, {}, create=True)
+        if runs and self._before_change and (changes := list(_changes(states, zones, tables))):
+            self._before_change(changes)
         while not is_announced(states, zones, set_digest(versions)):
             self._store_sources(tables)
             compiled = {table.version: table.table for table in tables}
@@ -255,6 +260,19 @@ class Rollout:
 
 def is_announced(states: Mapping[str, ZoneState], zones: Iterable[str], digest: str) -> bool:
     return _are_linked(states) and all(digest in states[zone].digests for zone in zones)
+
+
+def _changes(
+    states: Mapping[str, ZoneState], zones: Collection[str], tables: Sequence[TableVersion]
+) -> Iterator[str]:
+    """A zone's first tables change nothing, as it has no names yet."""
+    for state in states.values():
+        had = stored_versions([state])
+        new = [f"{t.id!r} (version {t.version})" for t in tables if t.version not in had]
+        if had and new and state.name in zones:
+            yield f"zone {state.name!r} has not had the table {', '.join(new)}"
+    if not _are_linked(states):
+        yield f"the store has not had the zones {', '.join(states)} as one set"
 
 
 def _are_linked(states: Mapping[str, ZoneState]) -> bool:
