@@ -2,10 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 RABBITMQ_4 := .venv/conda/rabbitmq
 
-.PHONY: demo test test-cluster test-chart lint bench clean
+.PHONY: demo demo-queue test test-cluster test-chart lint bench clean
 
 demo: .venv/.runtime
-	$(BIN)/lgr worker --config config/worker.toml --stdio < config/requests.jsonl
+	@$(BIN)/python -m tools.demo
+
+demo-queue: .venv/.runtime
+	@$(BIN)/python -m tools.demo --queue
 
 test: .venv/.dev
 	sh tools/install-test-servers.sh
