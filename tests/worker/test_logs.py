@@ -2,6 +2,11 @@ import json
 import subprocess
 import sys
 
+import pytest
+
+from tests.support import LGR, run_lgr
+from tests.support.terminal import on_terminal
+
 PROGRAM = """
 import logging, sys
 from worker.logs import configure_logging
@@ -41,3 +46,19 @@ def test_text_cannot_be_made_to_forge_a_line():
     assert " error failed: " in second
     assert traceback
     assert all(line.startswith("    ") for line in traceback)
+
+
+@pytest.mark.parametrize(
+    ("variables", "is_json"), [({}, False), ({"LGR_LOG_FORMAT": "json"}, True)]
+)
+def test_a_terminal_gets_text_unless_told_otherwise(variables, is_json):
+    with on_terminal(*LGR, "worker", "--stdio", **variables) as screen:
+        lines = screen.read().splitlines()
+    assert lines
+    assert {line.startswith("{") for line in lines} == {is_json}
+
+
+def test_a_pipe_gets_json():
+    lines = run_lgr("worker", "--stdio", input="").stderr.splitlines()
+    assert lines
+    assert all("message" in json.loads(line) for line in lines)

@@ -87,7 +87,7 @@ def impact(
     It writes nothing. With no table, or while the store has a set's zones apart, it says which
     names collide across those zones. Exits with 1 if it finds any.
 
-    $ lgr registry impact drafts/de.xml --config lgr.toml
+    $ lgr registry impact drafts/de.xml --replaces de --config lgr.toml
     """
     if add and replaces:
         raise CommandError("give --replaces or --add, not both")

@@ -123,6 +123,9 @@ def _conflict(answer: Explanation, held: HeldName) -> Iterator[str]:
         yield f"It has the label of {name}, in a variant TLD. That name {holding}."
     else:
         kind = "a blocked" if held.disposition == "blocked" else "an allocatable"
+        if held.disposition != "blocked" and any(each.table is None for each in answer.conflicts):
+            # The package may have the label as it is, whatever the table makes of this pair.
+            kind = "also a"
         yield f"It is {kind} variant of {name}, which {holding}."
         yield f"The table {held.table} links them:"
         yield from (f"  {_mapping(each)}" for each in held.mappings)

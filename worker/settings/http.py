@@ -22,7 +22,7 @@ class HttpSettings(Section, frozen=True, kw_only=True):
     """Requests that list variants, running or waiting. More are `unavailable`."""
     lgr_server_max_variants: Count = 256
     """The most variants, the label among them, of which [lgr_server's
-    route](http.md#coming-from-lgr_server) gives a list."""
+    route](http.md#the-routes-of-lgr_server) gives a list."""
     request_seconds: _Timeout = 10.0
     """For a client to send a whole request."""
     reply_seconds: _Timeout = 30.0

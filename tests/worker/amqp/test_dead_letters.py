@@ -123,6 +123,8 @@ def test_each_cause_is_listed_and_can_be_replayed_or_discarded(site):
     assert text.stderr == "5 dead letters listed\n"
 
     assert run_lgr("dead-letters", "discard", "--config", site.config).returncode == 2
+    slip = run_lgr("dead-letters", "--cause", "intrenal", "--config", site.config)
+    assert (slip.returncode, "did you mean `internal`" in slip.stderr) == (2, True)
     assert len(site.dead_letters("discard", "--id", "binary")) == 1
     # It dies again at once, which must not keep the command going.
     assert len(site.dead_letters("replay", "--cause", "internal")) == 1

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 from lgr_client.errors import RequestError
-from lgr_engine import loading
+from lgr_engine.formats import text as text_format
 from tests.support.serving import ask, eventually, serving, table_xml, write_config, write_tables
 from worker.catalog import Catalog, cache, watcher
 from worker.settings import SettingsError, load_settings
@@ -300,13 +300,13 @@ def test_a_saved_page_serves_and_doubts_about_a_table_are_logged(open_catalog, c
 def test_a_file_is_searched_for_a_canonical_column_once_and_never_if_too_large(
     open_catalog, monkeypatch
 ):
-    searched, search = [], loading.has_canonical_column
+    searched, search = [], text_format.has_canonical_column
 
     def noted(data, limits):
         searched.append(data)
         return search(data, limits)
 
-    monkeypatch.setattr(loading, "has_canonical_column", noted)
+    monkeypatch.setattr(text_format, "has_canonical_column", noted)
     small = "0065;0065;\n00E9;0065;\n"
     files = {"small.txt": small, "large.txt": small * 500}
     catalog = open_catalog(files, "[limits]\nmax_table_bytes = 5000")

@@ -1,10 +1,8 @@
 import json
 import os
-import pty
 import shutil
 import subprocess
 import sys
-from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -12,6 +10,7 @@ import pytest
 from tests.support import EXAMPLE_TABLES, LGR, ROOT, run_lgr
 from tests.support.docs import blocks
 from tests.support.serving import ask, serving, table_xml, write_config, write_tables
+from tests.support.terminal import on_terminal
 
 
 def check(*arguments, **options):
@@ -85,18 +84,11 @@ def test_errors(arguments, message):
 
 def test_a_terminal_gets_a_table_and_a_progress_bar(tmp_path):
     (tmp_path / "names.txt").write_text("straße\ncafé\n", "utf-8")
-    screen, terminal = pty.openpty()
     command = [*LGR, "check", "-t", "de", "-f", tmp_path / "names.txt"]
-    environment = os.environ | {"TERM": "xterm", "COLUMNS": "160"}
-    shown = b""
-    with subprocess.Popen(command, stdout=terminal, stderr=terminal, env=environment):
-        os.close(terminal)
-        with suppress(OSError):  # How Linux says that the other end has closed.
-            while chunk := os.read(screen, 4096):
-                shown += chunk
-    os.close(screen)
+    with on_terminal(*command, TERM="xterm", COLUMNS="160") as screen:
+        shown = screen.read()
     for text in ("index label", "xn--strae-oqa", "Checking", "1 of 2 may be registered"):
-        assert text in shown.decode()
+        assert text in shown
 
 
 def test_the_commands_in_the_manual(tmp_path):

@@ -16,7 +16,7 @@ def test_the_manual_s_requests_then_a_reload_and_a_clean_stop(tmp_path):
     config = copy_example_config(tmp_path)
     command, requests = blocks("docs/http.md", "sh")
     variable, *words = command.split()
-    assert words == ["lgr", "serve", "--config", "config/worker.toml", "&"]
+    assert words == ["lgr", "serve", "--config", "lgr.toml", "&"]
     with ServerProcess(config, dict([variable.split("=")])) as server:
         web = server.wait_ready().web()
         script = requests.replace("curl -s http://127.0.0.1:8080", f"curl -sw '\\n' {web.url('')}")

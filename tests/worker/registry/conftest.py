@@ -1,12 +1,9 @@
-import sys
 from contextlib import closing
-from types import SimpleNamespace
 
 import pytest
 from sqlalchemy import Engine, event
 
 from tests.worker.registry.desk import Desks
-from worker.cli.main import main
 from worker.registry.store.statement import Statement
 
 
@@ -53,21 +50,6 @@ def lgr(run_command):
     return lambda desk, command, *arguments: run_command(
         "registry", *command.split(), "--config", desk.config, *arguments
     )
-
-
-@pytest.fixture
-def run_command(monkeypatch, capsys):
-    """Runs `lgr` in this process."""
-
-    def run(*words):
-        monkeypatch.setattr(sys, "argv", ["lgr", *map(str, words)])
-        capsys.readouterr()
-        with pytest.raises(SystemExit) as ending:
-            main()
-        output = capsys.readouterr()
-        return SimpleNamespace(code=ending.value.code, out=output.out, err=output.err)
-
-    return run
 
 
 @pytest.fixture

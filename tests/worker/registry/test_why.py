@@ -120,6 +120,16 @@ def test_names_from_before_a_rule(desk, answer):
     assert answer(desk, "♥.example")["cause"] == "exists"
 
 
+def test_a_label_that_the_package_has_is_not_called_an_allocatable_variant(open_desk, answer):
+    one_way = table_xml("cafeé", [("é", "e", "allocatable"), ("e", "é", "blocked")])
+    desk = open_desk({"latin": one_way}, others=LINKED)
+    desk.do("register", "café", **ALICE)
+    desk.do("register", "cafe", **ALICE)
+    prose = answer(desk, "café.other")["prose"]
+    assert "It is also a variant of cafe.example" in prose
+    assert "allocatable variant" not in prose
+
+
 def test_a_variant_that_can_only_be_activated(open_desk, answer):
     tables = {"ascii": table_xml("cafe"), "latin": LATIN_TABLE}
     desk = open_desk(tables, table_policies={"ascii": "blocked"})

@@ -78,6 +78,32 @@ def test_errors_name_file_place_and_cause(load, text, message):
         load(text)
 
 
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ('level\xa0= "info"', r"line 4, column 6 has U\+00A0 NO-BREAK SPACE; type a plain space"),
+        ('\u3000level = "info"', r"line 4, column 1 has U\+3000 .*plain space"),
+        ('level = "info"\u200b', r"column 15 has U\+200B ZERO WIDTH SPACE; remove it"),
+        ("level = “info”", r'column 9 has U\+201C .*type a plain "'),
+        ('level = "info”', r'column 14 has U\+201D .*type a plain "'),
+        ('level ＝ "info"', "type a plain = in its place"),
+        ("```toml", "line 4 is a Markdown fence"),
+        ("[zones.bücher]", "line 4, column 9: .* needs quotes"),
+        ('level = "info\xa0"', r"the value has U\+00A0"),
+    ],
+)
+@pytest.mark.parametrize("ending", ["", "\n"])
+def test_a_character_from_a_web_page_is_named(load, line, ending, message):
+    with pytest.raises(SettingsError, match=message):
+        load(f"{MINIMAL}[log]\n{line}{ending}")
+
+
+def test_a_stray_character_does_not_show_the_secret_beside_it(load):
+    with pytest.raises(SettingsError, match="NO-BREAK") as caught:
+        load(f'{MINIMAL}[broker]\nurl\xa0= "{URL}"\n')
+    assert "hunter2" not in str(caught.value)
+
+
 def test_a_missing_file(tmp_path):
     with pytest.raises(SettingsError, match=r"cannot read .*absent\.toml: No such file"):
         load_settings(tmp_path / "absent.toml")

@@ -1,7 +1,8 @@
-"""A store that is restored under running workers, by the runbook's own commands and by others."""
+"""A store that is restored under running workers, by the guide's own commands and by others."""
 
 import gc
 import os
+import re
 import shlex
 import subprocess
 from contextlib import closing
@@ -16,7 +17,12 @@ from tests.worker.registry.desk import ALICE, BOB, Desks, fill, query, repositor
 from tests.worker.registry.store.test_format import load_dump
 from worker.registry.store import commit_log
 
-PG_DUMP, BACKUP, PG_RESTORE, MOVE, SYNC, VOUCH = blocks("docs/runbook.md", "sh")
+GUIDE = "docs/guides/restore-the-store.md"
+PG_DUMP, PG_RESTORE = blocks(GUIDE, "sh")
+BACKUP, MOVE, SYNC, VOUCH = (
+    "\n".join(re.findall(rf"(?m)^\$ ((?:{start}) .*)", "".join(blocks(GUIDE, "console"))))
+    for start in ("sqlite3", "mv|cp", "lgr registry sync", "lgr registry vouch")
+)
 RESTORES = {
     "pg_restore": (PG_DUMP, PG_RESTORE),
     "psql": (
@@ -30,7 +36,7 @@ RESTORES = {
     "rm of the log, and cp": (BACKUP, "rm registry.db-*; cp backup.db registry.db"),
     ".restore": (BACKUP, 'sqlite3 registry.db ".restore backup.db"'),
 }
-BY_THE_RUNBOOK = pytest.mark.parametrize("site", ["pg_restore", "mv"], indirect=True)
+BY_THE_GUIDE = pytest.mark.parametrize("site", ["pg_restore", "mv"], indirect=True)
 IN_ANY_WAY = pytest.mark.parametrize("site", RESTORES, indirect=True)
 LIST = "label,registrar,registrant\nold,one,alice\ncafé,one,alice\n"
 
@@ -84,7 +90,7 @@ def test_the_next_request_is_refused_until_a_sync(site, lgr, write):
     assert "unavailable: the store" in lgr(desk, "status").out
     assert "may lack names" in lgr(desk, "export").err
 
-    write("names.csv", LIST)
+    write("fresh.csv", LIST)
     done = lgr(desk, *arguments(SYNC))
     assert (done.code, "trusted again" in done.err) == (0, True)
     for each in (desk, later):
@@ -128,7 +134,7 @@ def test_a_large_store(site, lgr):
     assert (desk.available("early7"), desk.available("late7")) == (False, True)
 
 
-@BY_THE_RUNBOOK
+@BY_THE_GUIDE
 def test_vouching_ends_one_doubt_and_no_later_one(site, lgr):
     desk = site()
     site.lose_a_name(desk)
@@ -141,7 +147,7 @@ def test_vouching_ends_one_doubt_and_no_later_one(site, lgr):
     desk.why_unavailable("the")
 
 
-@BY_THE_RUNBOOK
+@BY_THE_GUIDE
 def test_an_idle_worker_notices_and_its_doubt_outlasts_it(site):
     desk = site(background=True)
     site.lose_a_name(desk)
@@ -150,16 +156,16 @@ def test_an_idle_worker_notices_and_its_doubt_outlasts_it(site):
     assert "was replaced" in site().why_unavailable()
 
 
-@BY_THE_RUNBOOK
+@BY_THE_GUIDE
 def test_a_sync_counts_for_a_worker_that_notices_later(site, lgr, write):
     desk = site()
     site.lose_a_name(desk)
-    write("names.csv", LIST)
+    write("fresh.csv", LIST)
     assert lgr(desk, *arguments(SYNC)).code == 0
     assert not desk.available("cafe", **BOB)
 
 
-@BY_THE_RUNBOOK
+@BY_THE_GUIDE
 def test_a_sync_that_proves_nothing_leaves_the_doubt(site, lgr, write):
     desk, before = site(), datetime.now(UTC).isoformat()
     site.lose_a_name(desk)
@@ -176,7 +182,7 @@ def test_a_sync_that_proves_nothing_leaves_the_doubt(site, lgr, write):
         desk.why_unavailable()
 
 
-@BY_THE_RUNBOOK
+@BY_THE_GUIDE
 def test_a_backup_of_the_first_format(site, lgr):
     load_dump(site.url)
     site.back_up()
@@ -189,7 +195,7 @@ def test_a_backup_of_the_first_format(site, lgr):
     assert (desk.available("cafe"), desk.available("newe")) == (False, True)
 
 
-@BY_THE_RUNBOOK
+@BY_THE_GUIDE
 def test_care_of_the_database_raises_no_doubt(site, monkeypatch):
     monkeypatch.setattr(commit_log, "KEPT", commit_log.KEPT // 10_000)
     desk, idle = site(), site()
