@@ -1,14 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
+DIST := dist
 RABBITMQ_4 := .venv/conda/rabbitmq
 
-.PHONY: demo demo-queue test test-cluster test-chart lint bench clean
+.PHONY: demo demo-queue wheel test test-cluster test-chart lint bench clean
 
 demo: .venv/.runtime
 	@$(BIN)/python -m tools.demo
 
 demo-queue: .venv/.runtime
 	@$(BIN)/python -m tools.demo --queue
+
+wheel: | $(BIN)/python
+	$(BIN)/python -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir $(DIST) .
 
 test: .venv/.dev
 	sh tools/install-test-servers.sh

@@ -1,6 +1,6 @@
 """Write the letters that look alike across scripts: python -m tools.look_alikes confusables.txt
 
-docs/comparing.md says where to get that file of UTS 39.
+docs/maintainers.md says where to get that file of UTS 39.
 """
 
 import re

@@ -1,1 +1,1 @@
-"""Comparing tables by what they do to labels. docs/comparing.md describes the method."""
+"""Comparing tables by what they do to labels. docs/maintainers.md has the method."""

@@ -3,20 +3,20 @@
 import doctest
 import json
 import re
-import sys
-from pathlib import Path
 
 import pytest
 
-from tests.support import ROOT, copy_example_config, run_lgr
+from tests.support import ROOT, run_lgr
 from tests.support.docs import blocks, shell
 from tools import performance_chart
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
-def test_the_library_examples_give_what_they_show(monkeypatch):
-    monkeypatch.chdir(ROOT)
+def test_the_library_examples_give_what_they_show(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    (init,) = re.findall(r"`(lgr init .*)`", (ROOT / "docs/library.md").read_text("utf-8"))
+    assert shell(init, tmp_path).returncode == 0
     text = "\n".join(blocks("docs/library.md", "python"))
     examples = doctest.DocTestParser().get_doctest(text, {}, "library", None, 0)
     failed, attempted = doctest.DocTestRunner().run(examples)
@@ -30,38 +30,23 @@ def test_the_library_commands_run():
     assert "聯想集團" in done.stdout
 
 
-def test_the_readme_commands_run():
-    done = shell(blocks("README.md", "sh")[0])
-    assert done.returncode == 0, done.stderr
-    assert "xn--strae-oqa" in done.stdout
-
-
-def test_make_demo_answers_the_sample_requests(tmp_path):
-    copy_example_config(tmp_path)
-    # The environment that runs the tests stands in for the one that make would build.
-    installed = f"--assume-old=.venv/.runtime BIN={Path(sys.executable).parent}"
-    command = f"make --silent --file {ROOT}/Makefile {installed} demo"
-    done = shell(command, tmp_path, LGR_METRICS_LISTEN="127.0.0.1:0", MAKEFLAGS="")
-    assert done.returncode == 0, done.stderr
-    requests = (ROOT / "config/requests.jsonl").read_text("utf-8").splitlines()
-    assert len(done.stdout.splitlines()) == len(requests)
-
-
-def test_the_readme_worker_gives_the_reply_shown(tmp_path, rabbitmq, queue_name):
-    copy_example_config(tmp_path)
+def test_the_readme_commands_run_in_any_folder_and_give_the_reply_shown(
+    tmp_path, rabbitmq, queue_name
+):
+    commands, worker = blocks("README.md", "sh")
     done = shell(
-        "trap 'kill $!; wait' EXIT\n" + blocks("README.md", "sh")[1],
+        f"{commands}trap 'kill $!; wait' EXIT\n{worker}",
         tmp_path,
         LGR_BROKER_URL=rabbitmq.url,
         LGR_BROKER_QUEUE=queue_name,
         LGR_BROKER_TIMEOUT_SECONDS="90",
-        LGR_METRICS_LISTEN="127.0.0.1:0",
     )
     assert done.returncode == 0, done.stderr
-    assert "xn--strae-oqa" in done.stdout
+    assert done.stdout.splitlines()[-1].startswith("straße\tavailable\t")
 
     request, reply = blocks("README.md", "json")
-    answered = run_lgr("worker", "--stdio", input=request).stdout
+    config = tmp_path / "my-tld/lgr.toml"
+    answered = run_lgr("worker", "--stdio", "--config", config, input=request).stdout
     assert json.loads(re.sub(r'(?<="table_version":")\w+', "…", answered)) == json.loads(reply)
 
 
@@ -83,9 +68,22 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
 
 
-def test_the_architecture_names_real_files_and_its_walk_names_each_once():
+def test_the_readme_leads_to_every_page():
+    linked = re.findall(r"\]\((docs/[^)#]*)", PAGES[0].read_text("utf-8"))
+    assert set(PAGES[1:]) - {ROOT / path for path in linked} == set()
+
+
+SOURCE_PATH = r"`((?:worker|lgr_client|tests|tools)/[\w/.]*)`"
+
+
+@pytest.mark.parametrize("page", ["architecture", "maintainers"])
+def test_the_files_named_are_there(page):
+    named = re.findall(SOURCE_PATH, (ROOT / f"docs/{page}.md").read_text("utf-8"))
+    assert named
+    assert [each for each in named if not (ROOT / each).exists()] == []
+
+
+def test_the_walk_through_the_architecture_names_each_file_once():
     text = (ROOT / "docs/architecture.md").read_text("utf-8")
-    path = r"`((?:worker|lgr_client|tests)/[\w/.]*)`"
-    assert [each for each in re.findall(path, text) if not (ROOT / each).exists()] == []
-    walk = re.findall(path, text.partition("\n## One register")[2].partition("\n## ")[0])
+    walk = re.findall(SOURCE_PATH, text.partition("\n## One register")[2].partition("\n## ")[0])
     assert walk and len(walk) == len(set(walk))

@@ -12,7 +12,7 @@ _STRANGER = {"registrar": "registrar-2", "registrant": "contact-2"}
 
 
 def tell_story(workers: Workers) -> None:
-    print(f"{workers.description}, for the TLD .{ZONE}, with the tables {', '.join(TABLES)}.")
+    print(f"{workers.description}, for .{ZONE}, with the tables {', '.join(TABLES)}.")
 
     _heading("May these German labels be registered?")
     for label in ("straße", "café"):
