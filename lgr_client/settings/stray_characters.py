@@ -19,6 +19,8 @@ def syntax_error(text: str, message: str) -> str:
         number, column = len(lines), len(lines[-1]) + 1
     else:
         return message
+    if message.startswith("Cannot overwrite a value"):
+        return f"line {number} sets a key again; is its [section] missing, or still behind a #?"
     line = lines[number - 1]
     if line.lstrip().startswith(("```", "~~~")):
         return f"line {number} is a Markdown fence; remove it"

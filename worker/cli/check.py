@@ -31,6 +31,7 @@ from worker.cli.options import (
     TablesOption,
     as_text,
     service_of,
+    set_settings,
 )
 from worker.cli.output import EXIT_FINDINGS, CommandError
 from worker.settings import Settings, load_settings
@@ -144,6 +145,8 @@ def _in_parts(ask: Asker, request: CheckRequest, labels: list[str]) -> LabelsRep
 @contextmanager
 def _in_process(settings: Settings, zone: str | None, names: list[str]) -> Iterator[Asker]:
     """Only what the command asks about is compiled."""
+    if zone is not None:
+        set_settings(settings, zone)
     with service_of(settings, [zone] if zone else []) as service:
         snapshot = service.catalog.snapshot
         if zone is None:

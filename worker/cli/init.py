@@ -12,9 +12,9 @@ from lgr_engine.formats.detection import is_xml
 from lgr_engine.idna2008 import parse_label
 from worker.catalog.folder import is_ignored, is_named_as_table
 from worker.cli.help import App, Command
-from worker.cli.options import TableFinder, as_text
+from worker.cli.options import CONFIG, TableFinder, as_text
 from worker.cli.output import CommandError, printable, tell
-from worker.cli.working_folder import CONFIG, Plan, make_folder
+from worker.cli.working_folder import Plan, make_folder
 from worker.settings import load_settings
 from worker.settings.zones import VariantPolicy, u_labels, zone_key
 

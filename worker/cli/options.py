@@ -12,14 +12,19 @@ from msgspec import structs
 import lgr_engine
 from lgr_client.settings.keys import hint
 from worker.catalog import Catalog, Snapshot, TableVersion, Zone
+from worker.catalog.folder import is_named_as_table
 from worker.catalog.stored import Store
-from worker.cli.output import CommandError
+from worker.cli.output import CommandError, tell
 from worker.cli.zone_changes import warn_of_zone_change
 from worker.settings import Settings, load_settings
+from worker.settings.tables import example_tables
 from worker.settings.zones import ZoneSettings, only_set
 
 if TYPE_CHECKING:
     from worker.service import Service
+
+CONFIG = "lgr.toml"
+"""What `lgr init` calls the configuration."""
 
 ConfigFile: TypeAlias = Annotated[
     Path,
@@ -64,9 +69,12 @@ class TableFinder:
         if self._snapshot is None:
             self._snapshot = Catalog(structs.replace(self.settings, zones={})).load()
         if source := self._snapshot.sources.get(name):
+            self._warn_if_taken_for_own(name)
             return source.source, str(self.settings.tables.dir / source.file_name)
         if problem := self._snapshot.problems.get(name):
             raise CommandError(problem)
+        if is_named_as_table(name):
+            raise CommandError(f"there is no file {name}")
         ids = self._snapshot.sources
         advice = hint(name, ids) if ids else f"{self.settings.tables.dir} holds no tables"
         raise CommandError(f"{name} is neither a file nor the id of a table; {advice}")
@@ -83,6 +91,11 @@ class TableFinder:
             raise CommandError("give a table, as --table FILE or --table ID")
         return tuple(map(self.compile, dict.fromkeys(names)))
 
+    def _warn_if_taken_for_own(self, name: str) -> None:
+        """In a working folder, a forgotten --config would give an answer from the wrong table."""
+        if self.settings.tables.dir == example_tables() and is_file(CONFIG):
+            tell(f"lgr: warning: {name} is the example table; for yours, give --config {CONFIG}")
+
     def _read_file(self, name: str) -> bytes:
         try:
             with Path(name).open("rb") as file:
@@ -96,7 +109,10 @@ def set_settings(settings: Settings, name: str) -> dict[str, ZoneSettings]:
     """Of this zone, and the rest of its set."""
     if zones := only_set(settings.zones, as_text(name)):
         return zones
-    raise CommandError(f"the configuration has no zone {name}")
+    if settings.source is None:
+        raise CommandError(f"the zone {name} needs its configuration; give --config FILE")
+    advice = hint(name, settings.zones) if settings.zones else "add a section [zones.NAME]"
+    raise CommandError(f"the configuration has no zone {name}; {advice}")
 
 
 def compile_zone(settings: Settings, name: str, store: Callable[[], Store] | None = None) -> Zone:

@@ -15,7 +15,7 @@ from worker.catalog import TableVersion, Zone
 from worker.cli import registry_lists, registry_publish, registry_sets, registry_store
 from worker.cli.help import App
 from worker.cli.options import ConfigFile, JsonOption
-from worker.cli.output import EXIT_FINDINGS, CommandError
+from worker.cli.output import EXIT_FINDINGS, CommandError, tell
 from worker.cli.registry_session import (
     HistoryOption,
     Session,
@@ -99,6 +99,8 @@ def impact(
         if table is None and (add or replaces or not (target.others or members[1:])):
             raise CommandError("give NEW-TABLE; only a zone in a set (`variant_of`) needs none")
         session.warn_of_doubt(*members)
+        for name in sorted({*target.members} - {*members}):
+            tell(f"warning: the store has no zone {name!r} yet, so none of its names are examined")
         replaced = _replaced_table(target, replaces, table) if table and not add else None
         totals = ("examined", "invalid", "collides") if new else ("collides",)
         with reporting(*totals, as_json=as_json) as report:

@@ -9,13 +9,12 @@ from pathlib import Path, PurePosixPath
 from msgspec import Struct, structs
 
 from worker.catalog.look_alikes import warn_of_unlinked_scripts
-from worker.cli.options import compile_zone
+from worker.cli.options import CONFIG, compile_zone
 from worker.cli.output import CommandError
 from worker.registry.repository import Repository
 from worker.settings import load_settings
 from worker.settings.zones import VariantPolicy
 
-CONFIG = "lgr.toml"
 _TABLES = "tables"
 _STORE = "registry.db"
 _STORE_FILES = tuple(_STORE + ending for ending in ("", "-wal", "-shm", "-journal"))

@@ -14,8 +14,8 @@ def warn_of_zone_change(changes: Sequence[str]) -> None:
     for change in changes:
         tell(f"lgr: warning: {change}")
     tell(
-        "This command counts as a worker, so the store will keep that for all workers. "
-        "To try a draft, use `lgr registry impact`, or another store."
+        "This command counts as a worker: it will record that in the store, and all workers "
+        "will follow. `lgr registry impact` shows the effect, and records nothing."
     )
     if sys.stderr.isatty():
         tell(f"Going on in {_PAUSE_SECONDS} seconds. Press Ctrl-C to stop.")

@@ -138,7 +138,7 @@ class Dispatcher:
             return HANDLERS[command.verb](context)
         except RequestError as error:
             # The cause may name a host or a file, so it goes to the log and not to the client.
-            _log.warning("a request failed", extra={"code": error.code, "error": error})
+            _log.warning("a request failed: %s", error, extra={"code": error.code, "error": error})
             raise RefusalError(Code.FAILED) from None
 
 

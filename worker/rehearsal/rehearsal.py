@@ -93,5 +93,6 @@ def _of_table(own: ZoneTable) -> Iterator[Finding]:
         look_at = own.policy_setting
         yield Finding(kind="policy", zone=own.zone, table=own.table, reason=reason, look_at=look_at)
     if twice := cases.listed_twice(own.labels):
-        reason = f"listed as a name and as another's variant, and tried as each: {', '.join(twice)}"
+        flaw = "a harmless flaw of ICANN's file, which lists a name as another's variant too"
+        reason = f"{flaw}: {', '.join(twice)}"
         yield Finding(kind="labels", zone=own.zone, table=own.table, reason=reason)

@@ -58,8 +58,10 @@ def test_the_zone_chooses_the_tables(lgr, asked, verdicts, variants):
         ("variants -t first -d blocked -d Allocatable ä", "'Allocatable'"),
         ("variants -t first -d invalid ä", "invalid variants are left out"),
         ("variants -t first -d reserved ä", "'reserved'"),
-        ("variants --zone exampel ä", "exampel"),
-        ("explain --zone exampel ä", "exampel"),
+        ("variants --zone exampel ä", "did you mean `example`"),
+        ("explain --zone exampel ä", "did you mean `example`"),
+        ("check --zone exampel ä", "did you mean `example`"),
+        ("check -t elsewhere/first.xml ä", "there is no file elsewhere/first.xml"),
         ("explain ä", "--zone"),
     ],
 )
@@ -67,6 +69,24 @@ def test_a_slip_is_an_error(lgr, line, message):
     done = lgr(line)
     assert (done.code, done.out) == (2, "")
     assert message in done.err
+
+
+@pytest.mark.parametrize("line", ["check a", "variants a", "explain a", "harmony"])
+def test_a_zone_without_a_configuration(run_command, line):
+    done = run_command(*line.split(), "--zone", "example")
+    assert (done.code, "give --config" in done.err) == (2, True)
+
+
+@pytest.mark.parametrize("line", ["check -t de a", "variants -t de a", "diff de tables/de.xml"])
+def test_an_example_table_is_not_taken_for_the_folder_s_own(
+    run_command, tmp_path, monkeypatch, line
+):
+    monkeypatch.chdir(tmp_path)
+    write_tables(tmp_path, {"de.xml": table_xml("a")})
+    assert "example table" not in run_command(*line.split()).err
+    write_config(tmp_path).rename("lgr.toml")
+    assert "de is the example table" in run_command(*line.split()).err
+    assert "example table" not in run_command(*line.split(), "--config", "lgr.toml").err
 
 
 def test_a_table_may_have_a_disposition_of_its_own(lgr):

@@ -67,6 +67,7 @@ def test_a_linked_file_is_read_again_through_its_link(tmp_path):
         (MINIMAL + '[zones]\ntables = ["de"]', "must stand under a zone"),
         (MINIMAL + '[zones.co.uk]\ntables = ["de"]', r'needs quotes: \[zones."co.uk"\]'),
         (MINIMAL + '[zones."рф"]\n[zones.XN--P1AI]', "are the same zone"),
+        (MINIMAL + '# [other]\ndir = "x"\n', "line 4 sets a key again; is its .section. missing"),
         ("My settings\n" + MINIMAL, "not TOML.*line 1"),
         ("a = " + "[" * 5000, "nested too deeply"),
         ("a = " + "1" * 5000, "not TOML"),

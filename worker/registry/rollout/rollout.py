@@ -117,10 +117,8 @@ class Rollout:
             pairs = {pair for table in every for pair in mappings(table.ruleset)}
             plans = [(state, *_plan(state, pairs)) for state in states.values()]
             if self._database.write(partial(self._adopt, plans, zones, versions, runs)) and links:
-                log.warning(
-                    "the zones %s are now one set; `lgr registry join` lists what collides in it",
-                    ", ".join(states),
-                )
+                advice = {"advice": "`lgr registry join` lists what collides in it"}
+                log.warning("the zones %s are now one set", ", ".join(states), extra=advice)
             states = self.load_set(zones, states)
         return states
 

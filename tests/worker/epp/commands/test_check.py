@@ -103,11 +103,12 @@ def test_a_language_tag_chooses_the_table(idle_stack):
     assert [free for _, free, _ in answer.availability] == [True, False]
 
 
-def test_fails_closed_without_telling_why(stack):
+def test_fails_closed_and_tells_only_the_log_why(stack, caplog):
     stack.wire.lose_requests.add("check")
     answer = stack.refused("one", check("free.example"))
     assert answer.code == 2400
     assert b"db.internal" not in answer.data
+    assert "db.internal" in caplog.text
     labels = {"command": "check", "code": "2400"}
     assert stack.metrics.get_sample_value("lgr_epp_refusals_total", labels) == 1
 

@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from tests.worker.registry.desk import ALICE, BOB, CAROL, LINKED, Desks, query
+from tests.worker.registry.desk import ALICE, BOB, CAROL, LINKED, Desks, configure, query
 from tests.worker.registry.tables import LATIN_TABLE, both_ways, latin
 
 OTHER = {"zone": "other"}
@@ -173,6 +173,13 @@ def test_a_new_table_counts_for_the_names_of_the_whole_set(open_desk, lgr, write
         ("invalid", "ñ", "other"),
     ]
     assert findings(done)[0][3] == "with für.other"
+
+
+def test_impact_says_that_it_lacks_a_zone_of_the_set(lone_desk, run_command, tmp_path):
+    lone_desk.do("register", "café")
+    linked = configure(tmp_path / "linked", f"sqlite:///{tmp_path}/registry.db", others=LINKED)
+    done = run_command("registry", "impact", "--config", linked)
+    assert (done.code, "the store has no zone 'other' yet" in done.err) == (0, True)
 
 
 def test_a_zone_in_no_set_has_nothing_to_join(lone_desk, lgr):
