@@ -35,7 +35,7 @@ def test_the_readme_commands_run_in_any_folder_and_give_the_reply_shown(
 ):
     commands, worker = blocks("README.md", "sh")
     done = shell(
-        f"{commands}trap 'kill $!; wait' EXIT\n{worker}",
+        f"{commands}trap 'kill $(jobs -p) || true; wait' EXIT\n{worker}",
         tmp_path,
         LGR_BROKER_URL=rabbitmq.url,
         LGR_BROKER_QUEUE=queue_name,
