@@ -14,9 +14,11 @@ demo-queue: .venv/.runtime
 wheel: | $(BIN)/python
 	$(BIN)/python -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir $(DIST) .
 
+# The tests start hundreds of processes. Under PYTHONDONTWRITEBYTECODE, each would compile the source.
 test: .venv/.dev
 	sh tools/install-test-servers.sh
 	sh tools/install-deploy-tools.sh
+	$(BIN)/python -m compileall -q lgr_client lgr_engine worker tools tests/support
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 # On the system's RabbitMQ, and then on conda-forge's if micromamba is there to install it.

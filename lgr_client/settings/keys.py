@@ -1,7 +1,8 @@
 """Which keys a section has, as its type declares them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
+from functools import cache
 
 from msgspec import inspect
 
@@ -13,7 +14,7 @@ FILE_SUFFIX = "_file"
 def key_types(section: type[Section]) -> dict[str, inspect.Type]:
     """Every key of a section, `<key>_file` of each secret among them."""
     files = {key + FILE_SUFFIX: inspect.StrType() for key in secret_keys(section)}
-    return field_types(section) | files
+    return {**field_types(section), **files}
 
 
 def secret_keys(section: type[Section]) -> list[str]:
@@ -37,7 +38,8 @@ def hint(unknown: str, known: Iterable[str]) -> str:
     return f"did you mean `{close[0]}`?" if close else f"known are {', '.join(names)}"
 
 
-def field_types(struct: type) -> dict[str, inspect.Type]:
+@cache
+def field_types(struct: type) -> Mapping[str, inspect.Type]:
     info = inspect.type_info(struct)
     assert isinstance(info, inspect.StructType)
     return {field.encode_name: field.type for field in info.fields}

@@ -110,7 +110,7 @@ def set_settings(settings: Settings, name: str) -> dict[str, ZoneSettings]:
     if zones := only_set(settings.zones, as_text(name)):
         return zones
     if settings.source is None:
-        raise CommandError(f"the zone {name} needs its configuration; give --config FILE")
+        raise CommandError(f"there is no zone {name!r} without a configuration; give --config FILE")
     advice = hint(name, settings.zones) if settings.zones else "add a section [zones.NAME]"
     raise CommandError(f"the configuration has no zone {name}; {advice}")
 
