@@ -6,6 +6,7 @@ from functools import partial
 import pytest
 
 from lgr_client import Client
+from tests.support import sampled
 from tests.support.epp_frames import login
 from tests.support.epp_plugin import SITES, VARIANT, Stack, Wire, configure, with_name
 from tests.support.epp_proxy import BareClient, Certificates, proxy_config, proxy_thread
@@ -14,6 +15,21 @@ from tests.support.workers import worker_thread
 from worker.service import Service
 
 SETTINGS = '[epp]\nretry_seconds = [0.01, 0.1, 0.5, 2, 10]\nlanguages = { GER = "de" }\n'
+
+
+def pytest_collection_modifyitems(items):
+    """The tests with both sites all run in process. Through the broker, they are a long sweep."""
+    both = [each for each in items if _site(each) == SITES[1] and not _chooses_site(each)]
+    left_out = set(both) - set(sampled(both))
+    items[:] = [each for each in items if each not in left_out]
+
+
+def _site(item):
+    return item.callspec.params.get("configure_site") if hasattr(item, "callspec") else None
+
+
+def _chooses_site(item):
+    return any("configure_site" in mark.args[0] for mark in item.iter_markers("parametrize"))
 
 
 @pytest.fixture(params=SITES)
