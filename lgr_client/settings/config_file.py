@@ -2,7 +2,6 @@
 
 import os
 import re
-import tomllib
 from collections.abc import Collection, Mapping
 from functools import partial
 from pathlib import Path
@@ -23,6 +22,8 @@ _MAX_FILE_BYTES = 16 * 1024 * 1024
 
 def read_document(path: Path) -> dict[str, Any]:
     text = _read_text(path, comments=True)
+    import tomllib  # Slow to import.
+
     try:
         return tomllib.loads(text)
     except ValueError as error:

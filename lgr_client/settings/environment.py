@@ -1,7 +1,6 @@
 """`LGR_<SECTION>_<KEY>`, laid over the file."""
 
 import re
-import tomllib
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
@@ -62,6 +61,8 @@ def parse(text: str, kind: inspect.Type) -> object:
     if item_kind is not None and not text.lstrip().startswith("["):
         return [parse(item.strip(), item_kind) for item in re.split("[,\n]", text) if item.strip()]
     if item_kind is not None or inspect.DictType in options:
+        import tomllib  # Slow to import.
+
         with suppress(ValueError, RecursionError):
             return tomllib.loads(f"value = {text}")["value"]
     if inspect.BoolType in options:

@@ -4,7 +4,6 @@ import logging
 from typing import NamedTuple
 
 from lgr_engine import Table
-from lgr_engine.comparison.scripts import unlinked_scripts
 from worker.catalog.zone import Zone
 
 log = logging.getLogger(__name__)
@@ -28,6 +27,8 @@ class ZoneTables(NamedTuple):
 
 
 def warn_of_unlinked_scripts(zone: Zone) -> None:
+    from lgr_engine.comparison.scripts import unlinked_scripts  # Slow to import.
+
     judging, linking, ascii_labels = ZoneTables.of(zone)
     found = unlinked_scripts(judging.values(), linking, ascii_labels=ascii_labels)
     examples = [

@@ -1,3 +1,18 @@
-from worker.cli.main import main
+"""The entry point."""
 
-main()
+import atexit
+import gc
+
+
+def main() -> None:
+    # Collections would take a sixth of a short command's time, while it imports and as it exits.
+    # `Command.invoke` switches them on again.
+    gc.disable()
+    atexit.register(gc.freeze)
+    from worker.cli import main as commands
+
+    commands.main()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,5 +1,6 @@
 """The help of every command. In a docstring, a line that starts with `$ ` is an example."""
 
+import gc
 import inspect
 import re
 import shutil
@@ -29,7 +30,11 @@ class _Helpful:
 
 
 class Command(_Helpful, TyperCommand):
-    pass
+    def invoke(self, ctx: Any) -> Any:
+        if not gc.isenabled():  # As `__main__` leaves it. What was imported stays, so skip it.
+            gc.freeze()
+            gc.enable()
+        return super().invoke(ctx)
 
 
 class Group(_Helpful, TyperGroup):

@@ -1,7 +1,5 @@
-"""The entry point. A subcommand is imported when it is called, so `lgr check` starts quickly."""
+"""The commands. A subcommand is imported when it is called, so `lgr check` starts quickly."""
 
-import atexit
-import gc
 import sys
 from importlib import import_module
 from typing import Annotated, Any, NoReturn
@@ -73,8 +71,6 @@ def _options(
 
 
 def main() -> None:
-    # The interpreter's last collections would take a tenth of a short command's time.
-    atexit.register(gc.freeze)
     set_output_encoding()
     try:
         _run()

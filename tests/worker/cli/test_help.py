@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from tools import command_reference
-from worker.cli.help import examples, help_text
+from worker.cli.help import Command, Group, examples, help_text
 
 COMMANDS = dict(command_reference.commands())
 
@@ -38,6 +38,15 @@ def test_a_misspelt_command(run_command, words, meant):
     assert (done.code, f"did you mean `{meant}`" in done.err) == (2, True)
 
 
+def test_every_command_runs_with_the_collector_on():
+    assert all(isinstance(each, Command | Group) for each in COMMANDS.values())
+    script = (
+        "import atexit, gc; from worker.cli.__main__ import main;"
+        "atexit.register(lambda: print(gc.isenabled())); main()"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script, "info", "de"]).endswith(b"True\n")
+
+
 def test_a_check_imports_only_what_it_needs():
     command = [
         sys.executable,
@@ -53,5 +62,5 @@ def test_a_check_imports_only_what_it_needs():
     done = subprocess.run(command, capture_output=True, encoding="utf-8", check=True)
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "lxml.etree" in imported
-    slow = {"rich", "prometheus_client", "sqlalchemy", "pika", "lgr_engine.formats.text"}
+    slow = {"rich", "prometheus_client", "sqlalchemy", "pika", "tomllib", "lgr_engine.formats.text"}
     assert imported & slow == set()
