@@ -10,6 +10,7 @@ import json
 from contextlib import redirect_stderr
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import msgspec
 
@@ -59,11 +60,16 @@ def _notes(section: type[Section], key: str) -> str:
     return " A secret." if key in secret_keys(section) else ""
 
 
+def default_of(field: msgspec.structs.FieldInfo) -> Any:
+    """As a process with no terminal has it: the log's format depends on that."""
+    with redirect_stderr(io.StringIO()):
+        return field.default_factory() if callable(field.default_factory) else field.default
+
+
 def _default(field: msgspec.structs.FieldInfo) -> str:
     if field.required:
         return "required"
-    with redirect_stderr(io.StringIO()):  # The log's format depends on where it goes.
-        value = field.default_factory() if callable(field.default_factory) else field.default
+    value = default_of(field)
     if value is None:
         return "unset"
     return f"`{json.dumps(value.reveal() if isinstance(value, Secret) else value, default=str)}`"

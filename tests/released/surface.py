@@ -15,16 +15,15 @@ from pathlib import Path
 from typing import Literal, get_args, get_origin, is_typeddict
 
 import msgspec
-import typer
 import yaml
 from prometheus_client import CollectorRegistry
 
 from lgr_client.settings.keys import key_types
 from tests.support import ROOT
 from tests.support.serving import LATIN, table_xml, write_config, write_tables
-from tools import message_schema
+from tools import command_reference, message_schema
+from tools.settings_reference import default_of
 from worker.amqp.consumer import Consumer
-from worker.cli.main import app
 from worker.epp.dispatcher import Dispatcher
 from worker.epp.proxy.listener import Proxy
 from worker.http import openapi
@@ -116,8 +115,12 @@ def _parameters(function):
     return [*facts, f"needs({','.join(needed)})"]
 
 
-def commands(command=None, path="lgr"):
-    command = command or typer.main.get_command(app)
+def commands():
+    for path, command in command_reference.commands():
+        yield from _command(path, command)
+
+
+def _command(path, command):
     arguments = [each for each in command.params if each.param_type_name == "argument"]
     needed = sum(each.required for each in command.params)
     optional = sum(not each.required for each in arguments)
@@ -130,8 +133,6 @@ def commands(command=None, path="lgr"):
         facts += ["flag"] * getattr(each, "is_flag", False)
         facts += ["repeats"] * (each.multiple or each.nargs == -1)
         yield f"{path} {names[0]}", facts
-    for name in command.list_commands(None) if hasattr(command, "list_commands") else ():
-        yield from commands(command.get_command(None, name), f"{path} {name}")
 
 
 def settings():
@@ -143,9 +144,7 @@ def settings():
         for field in fields:
             yield f"[{name}] {field.name}", [f"choice:{each}" for each in _choices(field.type)]
             if not field.required:
-                factory = field.default_factory
-                default = factory() if callable(factory) else field.default
-                yield f"[{name}] {field.name}", [f"default={literal(default)}"]
+                yield f"[{name}] {field.name}", [f"default={literal(default_of(field))}"]
 
 
 def _choices(annotation):
