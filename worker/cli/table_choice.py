@@ -1,6 +1,6 @@
 """The tables that `variants` and `explain` use: those that are named, or else the zone's."""
 
-from worker.catalog import Judgement, Zone, judge
+from worker.catalog import Judgement, TableVersion, Zone, judge
 from worker.cli.options import TableFinder, compile_zone
 from worker.cli.output import CommandError
 
@@ -15,6 +15,12 @@ class TableChoice:
         else:
             self.zone = compile_zone(finder.settings, zone)
             self.tables = self.zone.tables
+
+    def tables_for(self, label: str) -> tuple[TableVersion, ...]:
+        """The tables of `judgements`. Named tables are known without judging the label."""
+        if self.zone is None:
+            return self.tables
+        return tuple(each.table for each in self.judgements(label) if each.table)
 
     def judgements(self, label: str) -> list[Judgement]:
         """One for each table that decides. A zone may decide with none, as on plain ASCII."""

@@ -96,12 +96,11 @@ def _listed(
     service: Service, choice: TableChoice, label: str, wanted: list[str] | None, limit: int | None
 ) -> LabelResult:
     """The store is not asked, so a zone only chooses the tables."""
-    judgements = choice.judgements(label)
-    tables = {str(number): each.table for number, each in enumerate(judgements) if each.table}
+    tables = {str(number): each for number, each in enumerate(choice.tables_for(label))}
     if not tables:
-        bare = label_result(judgements[0])
+        (judged,) = choice.judgements(label)
         return structs.replace(
-            bare, variants=[], permutations=int(judgements[0].registrable), truncated=False
+            label_result(judged), variants=[], permutations=int(judged.registrable), truncated=False
         )
     snapshot = structs.replace(service.catalog.snapshot, pinned=tables)
     request = VariantsRequest(labels=[label], tables=[*tables], dispositions=wanted, limit=limit)
