@@ -1,11 +1,11 @@
 """What the demo asks, and its replies in words."""
 
 import time
-import unicodedata
 from typing import Any
 
 from lgr_engine import content_version
 from tools.demo.workers import TABLES, ZONE, Workers
+from worker.cli.columns import width_of
 
 _HOLDER = {"registrar": "registrar-1", "registrant": "contact-1"}
 _STRANGER = {"registrar": "registrar-2", "registrant": "contact-2"}
@@ -98,5 +98,4 @@ def _heading(text: str) -> None:
 
 
 def _say(subject: str, text: str) -> None:
-    columns = sum(1 + (unicodedata.east_asian_width(char) == "W") for char in subject)
-    print(f"  {subject}{' ' * (8 - columns)}{text}", flush=True)
+    print(f"  {subject}{' ' * (8 - width_of(subject))}{text}", flush=True)

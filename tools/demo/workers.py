@@ -3,7 +3,6 @@
 import json
 import os
 import subprocess
-import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -11,12 +10,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from lgr_client import BrokerSettings, Client, Secret
-from tests.support import rabbitmq
+from tests.support import LGR, rabbitmq
 
 ZONE = "example"
 TABLES = ("de", "und-Cyrl", "zh")
 
-_LGR = (sys.executable, "-m", "worker.cli")
 _SETTINGS = {"LGR_TABLES_RELOAD_SECONDS": "0.1", "LGR_LOG_LEVEL": "debug"}
 _WAIT_SECONDS = 60
 
@@ -90,7 +88,7 @@ def on_queue(folder: Path) -> Iterator[Workers]:
 def _init(folder: Path) -> None:
     arguments = ["--zone", ZONE, "--variant-policy", "same-registrant", "--table", *TABLES]
     done = subprocess.run(
-        [*_LGR, "init", folder, *arguments], env=_environment(), capture_output=True, check=False
+        [*LGR, "init", folder, *arguments], env=_environment(), capture_output=True, check=False
     )
     if done.returncode:
         raise DemoError(done.stderr.decode(errors="replace"))
@@ -102,7 +100,7 @@ def _worker(folder: Path, name: str, *arguments: str, **variables: str) -> Itera
     with (
         log.open("wb") as errors,
         subprocess.Popen(
-            [*_LGR, "worker", "--config", folder / "lgr.toml", *arguments],
+            [*LGR, "worker", "--config", folder / "lgr.toml", *arguments],
             env=_environment() | variables,
             bufsize=0,
             stdin=subprocess.PIPE,

@@ -22,23 +22,23 @@ def print_columns(
 ) -> None:
     """The cells must be printable. A last cell that the terminal has no room for goes below."""
     lines = [headings, *rows]
-    widths = [max(map(_width, column)) for column in zip(*lines, strict=True)][:-1]
+    widths = [max(map(width_of, column)) for column in zip(*lines, strict=True)][:-1]
     screen = shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
     room = screen - sum(widths) - len(_GAP) * len(widths)
     for number, (*cells, last) in enumerate(lines, -1):
         padded = [
             _styled(cell, "bold" if number < 0 else style(number, column))
-            + " " * (width - _width(cell))
+            + " " * (width - width_of(cell))
             for column, (cell, width) in enumerate(zip(cells, widths, strict=True))
         ]
-        fits = number < 0 or _width(last) <= room
+        fits = number < 0 or width_of(last) <= room
         beside = _styled(last, "bold" if number < 0 else None) if fits else ""
         print(_GAP.join([*padded, beside]).rstrip(" "))
         for line in () if fits else textwrap.wrap(last, max(screen - len(_INDENT), 20)):
             print(_INDENT + line)
 
 
-def _width(text: str) -> int:
+def width_of(text: str) -> int:
     spacing = (char for char in text if unicodedata.category(char) not in ("Mn", "Me"))
     return sum(1 + (unicodedata.east_asian_width(char) in ("W", "F")) for char in spacing)
 

@@ -112,7 +112,8 @@ async def _go_through(
     count = left = 0
     async with DeadLetterQueue.open(broker) as queue:
         await queue.read(keep_if_chosen)
-        for cause in sorted({*choice.causes} - known):
+        if unknown := {*choice.causes} - known:
+            cause = min(unknown)
             raise CommandError(f"--cause: there is no cause {cause!r}; {hint(cause, known)}")
         for page in letters.pages(choice.limit):
             done = await queue.replay(page, reply_to) if action is Action.REPLAY else page
