@@ -27,17 +27,17 @@ class Options(TypedDict, total=False):
     """In place of the client's choice."""
 
 
-class Holder(Options, total=False):
+class HolderOptions(Options, total=False):
     registrar: str | None
     registrant: str | None
 
 
-class Judged(Holder, total=False):
+class Judged(HolderOptions, total=False):
     table: str | None
     tables: list[str] | None
 
 
-class Observed(Holder, total=False):
+class Observed(HolderOptions, total=False):
     basis: observations.Basis
     revision: str | None
     hold: str | None
@@ -140,14 +140,14 @@ def activate(
     *,
     hold: str | None = None,
     variants: str | Iterable[str] | None = None,
-    **options: Unpack[Holder],
+    **options: Unpack[HolderOptions],
 ) -> Call[PackageReply]:
     """Make a reserved variant active, or else these `variants` of the name."""
     named = None if variants is None else _listed(variants)
     return _on_package(packages.ActivateRequest, zone, label, hold=hold, variants=named, **options)
 
 
-def deactivate(zone: str, label: str, **options: Unpack[Holder]) -> Call[PackageReply]:
+def deactivate(zone: str, label: str, **options: Unpack[HolderOptions]) -> Call[PackageReply]:
     """Make an active name reserved."""
     return _on_package(packages.DeactivateRequest, zone, label, **options)
 
@@ -158,21 +158,21 @@ def transfer(
     *,
     scope: Scope = "package",
     hold: str | None = None,
-    **options: Unpack[Holder],
+    **options: Unpack[HolderOptions],
 ) -> Call[PackageReply]:
     """Give the package to the `registrar` and `registrant` named."""
     return _on_package(packages.TransferRequest, zone, label, scope=scope, hold=hold, **options)
 
 
 def delete(
-    zone: str, label: str, *, scope: Scope = "package", **options: Unpack[Holder]
+    zone: str, label: str, *, scope: Scope = "package", **options: Unpack[HolderOptions]
 ) -> Call[PackageReply]:
     """Free the package, or with the scope `name` this name alone."""
     return _on_package(packages.DeleteRequest, zone, label, scope=scope, **options)
 
 
 def info(
-    zone: str, label: str, *, with_revision: bool = False, **options: Unpack[Holder]
+    zone: str, label: str, *, with_revision: bool = False, **options: Unpack[HolderOptions]
 ) -> Call[PackageReply]:
     """The package that has this name."""
     return _on_package(packages.InfoRequest, zone, label, with_revision=with_revision, **options)

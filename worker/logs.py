@@ -6,7 +6,7 @@ import re
 import sys
 from datetime import UTC, datetime
 
-from worker.settings.log import LogSettings
+from worker.settings.monitoring import LogSettings
 
 _MAX_FIELD_CHARACTERS = 1000
 _STANDARD_FIELDS = frozenset(vars(logging.makeLogRecord({}))) | {"message", "asctime"}

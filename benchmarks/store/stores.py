@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.words import tables_dir, words
-from worker.registry.bulk.columns import WRITTEN
+from worker.registry.bulk.exporting import WRITTEN
 
 TABLES = ("de", "und-Latn")
 WORDS = 20_000

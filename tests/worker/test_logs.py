@@ -10,7 +10,7 @@ from tests.support.terminal import on_terminal
 PROGRAM = """
 import logging, sys
 from worker.logs import configure_logging
-from worker.settings.log import LogSettings
+from worker.settings.monitoring import LogSettings
 
 configure_logging(LogSettings(level="debug", format=sys.argv[1]))
 logging.getLogger("sqlalchemy.engine").info("parameters")

@@ -26,7 +26,7 @@ _PAGE_LETTERS = 500
 _PAGE_BYTES = 4 * 1024 * 1024
 
 
-class Summary(Struct, frozen=True, kw_only=True):
+class LetterSummary(Struct, frozen=True, kw_only=True):
     time: str | None
     cause: str
     detail: str | None
@@ -42,11 +42,11 @@ class DeadLetter:
         self.delivery = delivery
 
     @cached_property
-    def summary(self) -> Summary:
+    def summary(self) -> LetterSummary:
         delivery = self.delivery
         # An operator's policy may have the broker itself send letters here.
         cause = delivery.header(CAUSE_HEADER) or delivery.header("x-first-death-reason")
-        return Summary(
+        return LetterSummary(
             time=_text(delivery.header(TIME_HEADER)),
             cause=_text(cause) or "unknown",
             detail=_text(delivery.header(DETAIL_HEADER)),

@@ -7,11 +7,11 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
 from worker.catalog.cache import TableCache
+from worker.catalog.files.sources import TableSources
+from worker.catalog.files.stored import StoredTables, TableArchive
+from worker.catalog.files.watcher import FileChange, Watcher
 from worker.catalog.snapshot import Snapshot
-from worker.catalog.sources import TableSources
-from worker.catalog.stored import Store, StoredTables
 from worker.catalog.versions import TableVersion, validity
-from worker.catalog.watcher import Change, Watcher
 from worker.catalog.zone import Zone
 from worker.settings import Settings, SettingsError, load_settings
 from worker.settings.zones import ZoneSettings, variant_sets, zone_key
@@ -32,7 +32,7 @@ class Catalog:
         self,
         settings: Settings,
         registry: "CollectorRegistry | None" = None,
-        store: Callable[[], Store] | None = None,
+        store: Callable[[], TableArchive] | None = None,
         on_new_zone: Callable[[Zone], None] = lambda zone: None,
     ) -> None:
         """With no `store`, a table is only ever compared with what this catalog has served."""
@@ -106,12 +106,12 @@ class Catalog:
                 self._publish(asks_store=False)
             return bool(waiting)
 
-    def _settled_files(self) -> list[Change]:
+    def _settled_files(self) -> list[FileChange]:
         as_of = time.monotonic()
         self._watcher.look()
         return list(self._watcher.changes(as_of))
 
-    def _all_files(self) -> list[Change]:
+    def _all_files(self) -> list[FileChange]:
         """Waits once for files that were just written. One still changing is left for `poll`."""
         self._watcher.look(thorough=True)
         time.sleep(self._watcher.seconds_to_settle() or 0)

@@ -1,1 +1,1 @@
-"""The `lgr` command: one module for each subcommand."""
+"""The `lgr` command, with a folder for each group that `lgr --help` shows."""

@@ -37,7 +37,7 @@ class Command(_Helpful, TyperCommand):
         return super().invoke(ctx)
 
 
-class Group(_Helpful, TyperGroup):
+class CommandGroup(_Helpful, TyperGroup):
     def resolve_command(self, ctx: Any, args: list[str]) -> Any:
         known = self.list_commands(ctx)
         if args[0] not in known and not args[0].startswith("-") and not ctx.resilient_parsing:
@@ -48,7 +48,7 @@ class Group(_Helpful, TyperGroup):
 class App(typer.Typer):
     """A command, or a group of them. A command's `rich_help_panel` is its heading in the group."""
 
-    def __init__(self, help: str | None = None, cls: type[Group] = Group) -> None:
+    def __init__(self, help: str | None = None, cls: type[CommandGroup] = CommandGroup) -> None:
         super().__init__(
             cls=cls,
             help=help,

@@ -8,7 +8,7 @@ import typer
 
 from lgr_client.errors import RequestError
 from lgr_engine import TableError
-from worker.cli.help import App, Group
+from worker.cli.help import App, CommandGroup
 from worker.cli.output import (
     EXIT_ERROR,
     CommandError,
@@ -20,26 +20,28 @@ from worker.cli.output import (
 from worker.label_files import LabelFileError
 from worker.settings import SettingsError
 
-_HEADINGS = {
-    "Start": ("init",),
-    "Labels and names": ("check", "why", "variants", "explain", "collisions"),
-    "Tables": ("info", "lint", "convert", "diff", "harmony"),
-    "A registry": ("registry", "rehearse"),
-    "Services": ("worker", "serve", "epp-proxy", "dead-letters"),
+_GROUPS = {
+    ("start", "Start"): ("init",),
+    ("labels", "Labels and names"): ("check", "why", "variants", "explain", "collisions"),
+    ("tables", "Tables"): ("info", "lint", "convert", "diff", "harmony"),
+    ("registry", "A registry"): ("registry", "rehearse"),
+    ("services", "Services"): ("worker", "serve", "epp-proxy", "dead-letters"),
 }
-COMMANDS = {name: heading for heading, names in _HEADINGS.items() for name in names}
+COMMANDS = {name: group for group, names in _GROUPS.items() for name in names}
+"""The folder and the heading of each."""
 
 
-class LazyGroup(Group):
+class LazyGroup(CommandGroup):
     def list_commands(self, ctx: Any) -> list[str]:
         return list(COMMANDS)
 
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
         if cmd_name not in COMMANDS:
             return None
-        module = import_module(f"worker.cli.{cmd_name.replace('-', '_')}")
+        folder, heading = COMMANDS[cmd_name]
+        module = import_module(f"worker.cli.{folder}.{cmd_name.replace('-', '_')}")
         command: Any = typer.main.get_command(module.app)
-        command.name, command.rich_help_panel = cmd_name, COMMANDS[cmd_name]
+        command.name, command.rich_help_panel = cmd_name, heading
         return command
 
 

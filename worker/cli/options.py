@@ -1,4 +1,4 @@
-"""Options that several commands share, and finding the table that one names."""
+"""Options that several commands share, and finding the tables and zones that they name."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -11,11 +11,10 @@ from msgspec import structs
 
 import lgr_engine
 from lgr_client.settings.keys import hint
-from worker.catalog import Catalog, Snapshot, TableVersion, Zone
-from worker.catalog.folder import is_named_as_table
-from worker.catalog.stored import Store
-from worker.cli.output import CommandError, tell
-from worker.cli.zone_changes import warn_of_zone_change
+from worker.catalog import Catalog, Judgement, Snapshot, TableVersion, Zone, judge
+from worker.catalog.files.folder import is_named_as_table
+from worker.catalog.files.stored import TableArchive
+from worker.cli.output import CommandError, tell, warn_of_zone_change
 from worker.settings import Settings, load_settings
 from worker.settings.tables import example_tables
 from worker.settings.zones import ZoneSettings, only_set
@@ -115,7 +114,9 @@ def set_settings(settings: Settings, name: str) -> dict[str, ZoneSettings]:
     raise CommandError(f"the configuration has no zone {name}; {advice}")
 
 
-def compile_zone(settings: Settings, name: str, store: Callable[[], Store] | None = None) -> Zone:
+def compile_zone(
+    settings: Settings, name: str, store: Callable[[], TableArchive] | None = None
+) -> Zone:
     """Compiles the tables of this zone's set alone.
 
     A broken file stops a command: its user may take the store's version for the file's.
@@ -150,3 +151,30 @@ def is_file(name: str) -> bool:
 def as_text(argument: str) -> str:
     """An argument read as UTF-8, should the locale have failed to decode it."""
     return argument.encode(errors="surrogateescape").decode(errors="replace")
+
+
+class TableChoice:
+    def __init__(self, finder: TableFinder, names: list[str] | None, zone: str | None) -> None:
+        self.zone: Zone | None = None
+        if names:
+            self.tables = finder.compile_all(names)
+        elif zone is None:
+            raise CommandError("give a table, as --table FILE or --table ID, or a --zone")
+        else:
+            self.zone = compile_zone(finder.settings, zone)
+            self.tables = self.zone.tables
+
+    def tables_for(self, label: str) -> tuple[TableVersion, ...]:
+        """The tables of `judgements`. Named tables are known without judging the label."""
+        if self.zone is None:
+            return self.tables
+        return tuple(each.table for each in self.judgements(label) if each.table)
+
+    def judgements(self, label: str) -> list[Judgement]:
+        """One for each table that decides. A zone may decide with none, as on plain ASCII."""
+        tables = self.tables
+        if self.zone is not None:
+            (judged,) = self.zone.judge([label], exists=True)
+            if len(tables := judged.tables) < 2:
+                return [judged]
+        return [judge([label], (table,))[0] for table in tables]

@@ -8,7 +8,7 @@ from msgspec import structs
 from lgr_client.messages.observations import ObserveRequest
 from lgr_client.messages.packages import Package, Scope
 from worker.epp import extensions, languages
-from worker.epp.domain_names import Name, Zone, spelling
+from worker.epp.domain_names import DomainName, EppZone, spelling
 from worker.epp.extensions.extension import Extension
 from worker.epp.protocol.client_frames import DomainCommand
 from worker.epp.protocol.documents import Element, field, token
@@ -23,7 +23,7 @@ _SECONDS_A_DAY = 86_400
 
 
 @dataclass(frozen=True)
-class Client:
+class EppClient:
     id: str
     extensions: frozenset[str]
     """Those that it logged in with."""
@@ -31,7 +31,7 @@ class Client:
     """Extensions that we serve, and that the registry is not to see."""
 
 
-def observation_of(name: Name, settings: EppSettings) -> ObserveRequest:
+def observation_of(name: DomainName, settings: EppSettings) -> ObserveRequest:
     """A hint that the name exists, for a handler to add to."""
     scope: Scope = "package" if settings.registry_moves_packages else "name"
     return ObserveRequest(zone=name.zone.a_name, label=name.label, scope=scope)
@@ -44,17 +44,17 @@ def redemption_seconds(settings: EppSettings) -> float:
 @dataclass(frozen=True)
 class Context:
     command: DomainCommand
-    names: Sequence[Name]
+    names: Sequence[DomainName]
     """Those that are in our zones. Only a check can have several."""
     variants: Variants
     forward: Forward
-    client: Client
+    client: EppClient
     workers: Workers
     store: StoreUpdates
     settings: EppSettings
 
     @property
-    def name(self) -> Name:
+    def name(self) -> DomainName:
         return self.names[0]
 
     @property
@@ -71,7 +71,7 @@ class Context:
         shown = token(field(data, "name"))
         return data if not shown or spelling(shown) == spelling(self.name.text) else None
 
-    def table(self, zone: Zone) -> str | None:
+    def table(self, zone: EppZone) -> str | None:
         """The table that the command asks for. With None, the zone chooses."""
         chosen, aliases = None, self.settings.languages
         for element in extensions.requested_tables(self.command.frame):

@@ -12,8 +12,8 @@ import lgr_client
 from lgr_client.errors import RequestError
 from worker.epp import extensions
 from worker.epp.commands import HANDLERS, poll
-from worker.epp.context import Client, Context
-from worker.epp.domain_names import Zones
+from worker.epp.context import Context, EppClient
+from worker.epp.domain_names import EppZones
 from worker.epp.metrics import PluginMetrics
 from worker.epp.protocol.client_frames import DomainCommand, Frame, read_domain_command, read_frame
 from worker.epp.protocol.documents import Namespace, domain, epp
@@ -74,7 +74,7 @@ class Dispatcher:
     def close(self) -> None:
         self._resources.close()
 
-    def handle(self, client: Client, given: bytes | Frame, forward: Forward) -> bytes:
+    def handle(self, client: EppClient, given: bytes | Frame, forward: Forward) -> bytes:
         started, verb, transaction = time.perf_counter(), _OTHER, None
         try:
             most = self.settings.max_frame_bytes
@@ -98,7 +98,7 @@ class Dispatcher:
     def refuse(
         self,
         refusal: RefusalError,
-        client: Client | None,
+        client: EppClient | None,
         transaction: str | None,
         verb: str = _OTHER,
     ) -> bytes:
@@ -116,7 +116,7 @@ class Dispatcher:
         )
         return refusal.response(transaction)
 
-    def _poll(self, client: Client, data: bytes) -> bytes:
+    def _poll(self, client: EppClient, data: bytes) -> bytes:
         mappings = self.mappings.values()
         for shown in poll.observed_in(
             Response(data), client.id, mappings, self._zones, self.settings
@@ -124,7 +124,7 @@ class Dispatcher:
             self._store.observe(shown)
         return data
 
-    def _run(self, client: Client, command: DomainCommand, forward: Forward) -> bytes:
+    def _run(self, client: EppClient, command: DomainCommand, forward: Forward) -> bytes:
         zones = self._zones
         found = (zones.find(text, command.mapping) for text in dict.fromkeys(command.names))
         ours = [name for name in found if name]
@@ -142,9 +142,9 @@ class Dispatcher:
             raise RefusalError(Code.FAILED) from None
 
 
-def _zones(settings: Settings) -> Zones:
+def _zones(settings: Settings) -> EppZones:
     if not settings.zones:
         raise SettingsError(
             "the EPP plugin would check nothing: give it the workers' [zones.NAME] sections"
         )
-    return Zones(settings.zones)
+    return EppZones(settings.zones)

@@ -20,7 +20,7 @@ _INVISIBLE = ("Cc", "Cf", "Zl", "Zp", "Zs")
 
 
 @dataclass(frozen=True)
-class Zone:
+class EppZone:
     a_name: str
     u_name: str
     tables: tuple[str, ...]
@@ -30,11 +30,11 @@ class Zone:
 
 
 @dataclass(frozen=True)
-class Name:
+class DomainName:
     """A name in one of our zones, with a label that IDNA2008 allows or the `problem` with it."""
 
     text: str
-    zone: Zone
+    zone: EppZone
     label: str
     """The A-label, or the label as it was given if it has none."""
     problem: str | None = None
@@ -60,17 +60,17 @@ class Name:
         return next((each for each in own if each.a_label == label), None)
 
 
-class Zones:
+class EppZones:
     def __init__(self, settings: Mapping[str, ZoneSettings]) -> None:
         sets = variant_sets(settings)
         zones = [
-            Zone(key, unicode_name(key), zone.tables, sets[key], zone.table_choice == "required")
+            EppZone(key, unicode_name(key), zone.tables, sets[key], zone.table_choice == "required")
             for key, zone in zip(map(zone_key, settings), settings.values(), strict=True)
         ]
         self._exact = {zone.a_name: zone for zone in zones}
         self._normalized = {_normalized(zone.u_name): zone for zone in zones}
 
-    def find(self, text: str, mapping: Namespace = domain) -> Name | None:
+    def find(self, text: str, mapping: Namespace = domain) -> DomainName | None:
         """None for a name that is not directly under one of our zones."""
         given, _, parent = text.removesuffix(".").partition(".")
         if zone := self._exact.get(_ascii(parent)):
@@ -78,12 +78,12 @@ class Zones:
             if isinstance(label, Label):
                 fault = bidi_fault_in(zone.a_name, label.u_label)
                 problem = fault.message if fault else None
-                return Name(text, zone, label.a_label, problem, mapping=mapping)
-            return Name(text, zone, given, label.message, mapping=mapping)
+                return DomainName(text, zone, label.a_label, problem, mapping=mapping)
+            return DomainName(text, zone, given, label.message, mapping=mapping)
         # A registry that maps or trims names would take this one for a name of ours.
         if zone := self._normalized.get(_normalized(text).partition(".")[2]):
             problem = f"the name must be one label, then .{zone.a_name}"
-            return Name(text, zone, given, problem, is_repaired=True, mapping=mapping)
+            return DomainName(text, zone, given, problem, is_repaired=True, mapping=mapping)
         return None
 
 

@@ -5,15 +5,15 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 
 from lgr_client.messages.tables import TablesReply, TablesRequest
-from worker.epp.domain_names import Zone
+from worker.epp.domain_names import EppZone
 from worker.epp.workers import Workers
-from worker.settings.table_tags import tagged_table
+from worker.settings.tables import tagged_table
 
 _LANGUAGE = re.compile("[a-z]{2,3}(-[A-Za-z0-9]{1,8})*")
 _SCRIPT = re.compile("[A-Z][a-z]{3}")
 
 
-def table_id(tag: str, zone: Zone, aliases: Mapping[str, str], workers: Workers) -> str | None:
+def table_id(tag: str, zone: EppZone, aliases: Mapping[str, str], workers: Workers) -> str | None:
     return tagged_table(tag, zone.tables, aliases, partial(_declared, workers))
 
 

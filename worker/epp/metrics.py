@@ -1,4 +1,4 @@
-"""What the plugin counts."""
+"""What the plugin and the proxy count."""
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
 
@@ -33,3 +33,12 @@ class PluginMetrics:
             "Commands in an unknown namespace that named one of our zones, and passed unchecked.",
             registry=registry,
         )
+
+
+class ProxyMetrics:
+    def __init__(self, registry: CollectorRegistry) -> None:
+        self.sessions = Gauge("lgr_epp_sessions", "Connections being served.", registry=registry)
+        self.ended = Counter(
+            "lgr_epp_sessions_ended", "Connections ended, by cause.", ["cause"], registry=registry
+        )
+        self.logins = Counter("lgr_epp_logins", "Logins, by result.", ["result"], registry=registry)

@@ -6,10 +6,10 @@ from typing import Self
 
 from prometheus_client import CollectorRegistry
 
-from worker.epp.context import Client
+from worker.epp.context import EppClient
 from worker.epp.dispatcher import Dispatcher
 from worker.epp.extensions import SERVED
-from worker.epp.protocol import documents, stripping
+from worker.epp.protocol import documents, negotiation
 from worker.epp.protocol.responses import Forward
 from worker.settings import Settings, load_settings
 
@@ -17,7 +17,7 @@ from worker.settings import Settings, load_settings
 class Session:
     """Made by `Plugin.session`. It keeps nothing between commands, and needs no closing."""
 
-    def __init__(self, dispatcher: Dispatcher, client: Client) -> None:
+    def __init__(self, dispatcher: Dispatcher, client: EppClient) -> None:
         self._dispatcher = dispatcher
         self._client = client
 
@@ -29,7 +29,7 @@ class Session:
         lacking = self._client.registry_lacks
 
         def without_offered(data: bytes) -> bytes:
-            return forward(stripping.without_extensions(documents.parse(data), lacking) or data)
+            return forward(negotiation.without_extensions(documents.parse(data), lacking) or data)
 
         return self._dispatcher.handle(
             self._client, command, without_offered if lacking else forward
@@ -63,7 +63,7 @@ class Plugin:
         if isinstance(extensions, str):
             raise TypeError("`extensions` is a list of URIs, not one URI")
         offered = frozenset(self._dispatcher.settings.offer)
-        return Session(self._dispatcher, Client(client_id, frozenset(extensions), offered))
+        return Session(self._dispatcher, EppClient(client_id, frozenset(extensions), offered))
 
     def reload(self) -> None:
         """Read the zones again. On `SettingsError` they stay as they were."""

@@ -21,7 +21,7 @@ from lgr_client.messages.packages import (
     TransferRequest,
 )
 from worker.epp.backlog import Backlog
-from worker.epp.domain_names import Zone
+from worker.epp.domain_names import EppZone
 from worker.epp.metrics import PluginMetrics
 from worker.epp.protocol.responses import Forward, Response
 from worker.epp.settlements import Settlement, Settlements
@@ -46,13 +46,13 @@ class StoreUpdates:
         for cause in get_args(Cause):  # So that the first of each shows as an increase.
             metrics.unsettled.labels(cause)
 
-    def catch_up(self, zone: Zone) -> None:
+    def catch_up(self, zone: EppZone) -> None:
         """Before a name is offered or granted, the store must know all that we have seen."""
         for member in zone.members:
             self._backlog.deliver(member)
 
     def hold(
-        self, zone: Zone, request: RegisterRequest | ActivateRequest | TransferRequest
+        self, zone: EppZone, request: RegisterRequest | ActivateRequest | TransferRequest
     ) -> Package:
         """After a `RequestError`, nothing stays held."""
         assert request.hold

@@ -3,7 +3,7 @@
 import logging
 from itertools import islice
 
-from worker.epp.domain_names import Zones
+from worker.epp.domain_names import EppZones
 from worker.epp.metrics import PluginMetrics
 from worker.epp.protocol.client_frames import Frame
 from worker.epp.protocol.documents import epp, local_name, namespace, token
@@ -21,7 +21,7 @@ class UnknownMappings:
         self._metrics = metrics
         self._warned: set[str] = set()
 
-    def notice(self, frame: Frame, zones: Zones, client_id: str) -> None:
+    def notice(self, frame: Frame, zones: EppZones, client_id: str) -> None:
         """For a frame that is no domain command to us. Each namespace is logged once."""
         found = frame.root.iterfind("*/*/*" if frame.action is not None else "*/*")
         subject = next((each for each in found if namespace(each) != epp.uri), None)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from worker.epp import extensions
-from worker.epp.domain_names import Name, Zones
+from worker.epp.domain_names import DomainName, EppZones
 from worker.epp.extensions import NamedVariant
 from worker.epp.protocol.client_frames import DomainCommand
 from worker.epp.protocol.result_codes import Code, RefusalError
@@ -21,7 +21,7 @@ class Variants:
 
 
 def read_variants(
-    command: DomainCommand, name: Name | None, zones: Zones, registry_lacks: frozenset[str]
+    command: DomainCommand, name: DomainName | None, zones: EppZones, registry_lacks: frozenset[str]
 ) -> Variants:
     """`name` is None if it is not ours. Its variants are then the registry's, unless they are."""
     variants = Variants()

@@ -18,7 +18,7 @@ _PATIENCE_WHEN_FULL_SECONDS = 1.0
 _Awaited: TypeAlias = Literal["request", "reading", "next_request"]
 
 
-class Connection(HttpToolsProtocol):
+class HttpConnection(HttpToolsProtocol):
     """The server calls `enforce_limits` often, which is cheaper than timers for each request."""
 
     def __init__(self, settings: HttpSettings, metrics: HttpMetrics, **arguments: Any) -> None:
@@ -35,7 +35,7 @@ class Connection(HttpToolsProtocol):
         super().connection_made(transport)
         if len(self.connections) > self._settings.max_connections:
             # Clients that send nothing must not keep the others out.
-            others = cast(set[Connection], self.connections)
+            others = cast(set[HttpConnection], self.connections)
             slowest = min(others, key=lambda each: (not each._is_dispensable(), each._since))
             dropped = slowest if slowest._is_dispensable() else self
             dropped._drop("full", HTTPStatus.SERVICE_UNAVAILABLE)

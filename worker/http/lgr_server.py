@@ -14,8 +14,8 @@ from lgr_client.messages.labels import LabelResult, LabelsReply, VariantsRequest
 from lgr_engine import Reason
 from lgr_engine.idna2008 import parse_label, to_a_label
 from worker.catalog import Snapshot
+from worker.http.messages import STATUSES
 from worker.http.runner import Runner
-from worker.http.statuses import STATUSES
 from worker.service import Service
 
 _HEADERS = {"access-control-allow-origin": "*"}

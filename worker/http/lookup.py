@@ -12,7 +12,7 @@ from lgr_engine.results import REGISTRABLE
 from worker.catalog import Snapshot
 from worker.catalog.coverage import Coverage
 from worker.catalog.judging import under_first
-from worker.label_files.full_names import split_name
+from worker.label_files.cells import split_name
 from worker.service import Service
 
 MOST_SHOWN = 60

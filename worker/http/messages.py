@@ -9,11 +9,11 @@ from starlette.datastructures import Headers
 from starlette.types import Receive, Scope, Send
 
 from lgr_client.errors import RequestError
+from lgr_client.messages.envelope import ErrorCode
 from lgr_client.messages.labels import LabelsRequest
 from lgr_client.messages.tables import TablesRequest
 from worker.http.metrics import HttpMetrics
 from worker.http.runner import Runner
-from worker.http.statuses import STATUSES
 from worker.messages.codec import too_many_bytes
 from worker.service import Job, Service
 
@@ -108,3 +108,21 @@ def _log_answer(job: Job) -> None:
         _log.debug("request answered", extra=fields)
     else:
         _log.info("request refused", extra=fields)
+
+
+STATUSES: dict[ErrorCode, int] = {
+    "bad_request": 400,
+    "unauthorized": 401,
+    "unknown_table": 404,
+    "unknown_zone": 404,
+    "not_found": 404,
+    "table_not_in_force": 409,
+    "exists": 409,
+    "blocked_variant": 409,
+    "not_same_entity": 409,
+    "conflict": 409,
+    "too_large": 413,
+    "invalid_label": 422,
+    "internal": 500,
+    "unavailable": 503,
+}

@@ -5,8 +5,8 @@ from importlib import metadata
 from typing import Any, TypeAlias
 
 from worker.http.lgr_server import LabelInfo, PathError, VariantInfo
+from worker.http.messages import STATUSES
 from worker.http.rdap import RdapError
-from worker.http.statuses import STATUSES
 from worker.messages.schema import definitions
 from worker.registry.policy.publishing import RdapVariants
 

@@ -16,11 +16,11 @@ from lgr_client.errors import RequestError
 from lgr_client.messages.labels import LabelResult, VariantLabel
 from lgr_engine.idna2008 import MAX_OCTETS
 from lgr_engine.results import REGISTRABLE, notation, restrictiveness
-from worker.catalog.differences import aligned
 from worker.http.lookup import Lookup, look_up
+from worker.http.messages import STATUSES
 from worker.http.runner import Runner
-from worker.http.statuses import STATUSES
-from worker.label_files.full_names import LONGEST_NAME
+from worker.label_files.cells import LONGEST_NAME
+from worker.registry.policy.explanation import aligned
 from worker.service import Service
 from worker.settings.zones import JOINERS, decoded_label, u_labels
 

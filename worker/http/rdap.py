@@ -8,8 +8,8 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from lgr_client.errors import RequestError
+from worker.http.messages import STATUSES
 from worker.http.runner import Runner
-from worker.http.statuses import STATUSES
 from worker.service import Service
 
 _HEADERS = {"access-control-allow-origin": "*"}  # RFC 7480 5.6

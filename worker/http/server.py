@@ -11,7 +11,7 @@ from typing import Any, cast
 
 import uvicorn
 
-from worker.http.connections import Connection
+from worker.http.connections import HttpConnection
 from worker.http.metrics import HttpMetrics
 from worker.http.routes import application
 from worker.http.runner import Runner
@@ -33,7 +33,7 @@ class HttpServer:
         metrics = HttpMetrics(service.metrics_registry)
         config = uvicorn.Config(
             application(service, self._runner, metrics),
-            http=cast(Any, partial(Connection, settings, metrics)),
+            http=cast(Any, partial(HttpConnection, settings, metrics)),
             loop="uvloop",
             ws="none",
             lifespan="off",
@@ -44,7 +44,7 @@ class HttpServer:
             timeout_keep_alive=math.ceil(settings.idle_seconds),
             timeout_graceful_shutdown=math.ceil(settings.shutdown_seconds),
         )
-        self._server = _Server(config)
+        self._server = _Uvicorn(config)
         metrics.connections.set_function(partial(len, self._server.server_state.connections))
         self.address = Address(f"{settings.listen.host}:{self._socket.getsockname()[1]}")
         """With the port in use, which the system chose if the setting has 0."""
@@ -70,13 +70,13 @@ class HttpServer:
             self._runner.close()
 
 
-class _Server(uvicorn.Server):
+class _Uvicorn(uvicorn.Server):
     ticked = math.inf
 
     async def on_tick(self, counter: int) -> bool:
         self.ticked = now = monotonic()
         for connection in list(self.server_state.connections):
-            cast(Connection, connection).enforce_limits(now)
+            cast(HttpConnection, connection).enforce_limits(now)
         return await super().on_tick(counter)
 
     @contextmanager

@@ -4,8 +4,8 @@ docs/text-formats.md has the rules. Names come back as written, less the space a
 whether one is valid is not decided here.
 """
 
+from worker.label_files.cells import label_in, split_name
 from worker.label_files.errors import LabelFileError
-from worker.label_files.full_names import label_in, split_name
 from worker.label_files.reading import (
     Format,
     LabelFile,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from worker.label_files.full_names import split_name
+from worker.label_files.cells import split_name
 from worker.label_files.rows import Row
 
 _SUMMARY_WORDS = frozenset(

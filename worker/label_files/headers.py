@@ -6,9 +6,8 @@ from collections.abc import Mapping, Sequence
 from msgspec import Struct
 
 from lgr_engine.decoding import replace_undecoded, require_decoded
+from worker.label_files.cells import have_one_label, is_null
 from worker.label_files.errors import RowError
-from worker.label_files.full_names import have_one_label
-from worker.label_files.nulls import is_null
 
 OWN_COLUMN = "lgr_details"
 """Only the files that `lgr registry export` writes have it."""

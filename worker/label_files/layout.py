@@ -8,7 +8,7 @@ from msgspec import Struct
 from lgr_engine.decoding import require_decoded
 from worker.label_files.errors import RowError
 from worker.label_files.headers import KNOWN_KEYS, header_key, places
-from worker.label_files.rows import Header, Line, is_rule, plain_text, split_line
+from worker.label_files.rows import HeaderRow, Line, is_rule, plain_text, split_line
 
 LINES_SEARCHED = 30
 """How far below the first line a header is looked for."""
@@ -25,7 +25,7 @@ class Layout(Struct, frozen=True):
 
     titles: Sequence[Line] = ()
     last_line: int = 0
-    header: Header | None = None
+    header: HeaderRow | None = None
 
 
 def find_layout(head: Sequence[Line], chosen: Mapping[str, str], *, is_csv: bool) -> Layout:
@@ -69,7 +69,7 @@ def _table_layouts(lines: Sequence[Line], chosen: Mapping[str, str]) -> Iterator
             if place is None or (width == 1 and place == 0) or " #" in cells[0]:
                 continue
             if all(_fits_above(above, delimiter, width) for _, above in lines[:index]):
-                yield Layout(lines[:index], number, Header(delimiter, cells, place))
+                yield Layout(lines[:index], number, HeaderRow(delimiter, cells, place))
 
 
 def _refuse_doubts(table: Layout) -> None:
@@ -124,7 +124,7 @@ def _plain_layout(
         return Layout(titles, last_line)
     if is_csv or (rest[1:] and is_rule(rest[1][1])):
         delimiter = next((mark for mark in _DELIMITERS if mark in rest[0][1]), ",")
-        return Layout(titles, number, Header(delimiter, [first], 0))
+        return Layout(titles, number, HeaderRow(delimiter, [first], 0))
     if not re.fullmatch("[A-Za-z-]+", first):
         return Layout(titles, number)
     if len(rest) == 1:

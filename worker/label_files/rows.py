@@ -20,7 +20,7 @@ _RULE = re.compile(r"[-=+|: ]+")
 _END_OF_FILE_MARK = "\x1a"
 
 
-class Header(Struct, frozen=True):
+class HeaderRow(Struct, frozen=True):
     delimiter: str
     cells: list[str]
     label_place: int
@@ -56,7 +56,7 @@ def split_line(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def table_rows(lines: Iterator[Line], header: Header) -> Iterator[Row]:
+def table_rows(lines: Iterator[Line], header: HeaderRow) -> Iterator[Row]:
     """The rows below a header, each at least as wide as it."""
     width = len(header.cells)
     # Exports that were joined end to end repeat their header. One word alone may be a label.
@@ -82,7 +82,7 @@ def table_rows(lines: Iterator[Line], header: Header) -> Iterator[Row]:
         yield number, cells
 
 
-def _is_comment(line: str, header: Header) -> bool:
+def _is_comment(line: str, header: HeaderRow) -> bool:
     """A full row that starts like `#17` is data, unless it is the label that starts so."""
     text = line.lstrip()
     if not text.startswith("#"):

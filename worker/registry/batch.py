@@ -8,12 +8,12 @@ from functools import cached_property, partial
 from itertools import count
 from typing import TypeAlias, TypeVar
 
-from worker.registry.policy import redemption
 from worker.registry.policy.facts import Change, Decision, Facts
 from worker.registry.policy.names import Name, NameId
+from worker.registry.policy.package import purge_expired
 from worker.registry.policy.table_history import TableHistory
-from worker.registry.rollout.views import ZoneView
 from worker.registry.store.name_rows import Found
+from worker.registry.zones.views import ZoneView
 
 Q = TypeVar("Q")
 T = TypeVar("T")
@@ -99,7 +99,7 @@ class Batch:
         """Drop the names whose redemption period is over."""
         if any(name.purge_at is not None for name in self.names()):
             for label in self._probes:
-                self.decide(redemption.purge_expired, None, label)
+                self.decide(purge_expired, None, label)
 
     @cached_property
     def _packages(self) -> Iterator[int]:

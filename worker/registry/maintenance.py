@@ -12,9 +12,9 @@ from lgr_client.errors import RequestError
 from worker.catalog import Zone
 from worker.registry.metrics import StoreMetrics
 from worker.registry.repository import Repository
-from worker.registry.rollout.views import ZoneView
 from worker.registry.store import commit_log, freed_rows, replies
 from worker.registry.store.trust import ZoneError
+from worker.registry.zones.views import ZoneView
 
 log = logging.getLogger(__name__)
 

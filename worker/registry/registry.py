@@ -21,10 +21,11 @@ from worker.catalog import Judgement, TableVersion, Zone
 from worker.registry.batch import Batch
 from worker.registry.maintenance import Maintenance
 from worker.registry.metrics import StoreMetrics
-from worker.registry.policy import observing, ops
+from worker.registry.policy import ops
 from worker.registry.policy.availability import FREE, Availability, availability
-from worker.registry.policy.explanation import Explanation, explain
+from worker.registry.policy.explanation import NameExplanation, explain
 from worker.registry.policy.names import Holder
+from worker.registry.policy.observations import observing
 from worker.registry.policy.publishing import RdapVariants, rdap_variants
 from worker.registry.policy.requests import check_identities, checked_label, not_found
 from worker.registry.policy.spelling import stored_label
@@ -147,14 +148,14 @@ class Registry:
             reply, _ = self._run(zone, label, work, "write")
         return structs.replace(reply, id=request.id)
 
-    def explain(self, zone: Zone, judgement: Judgement, asker: Holder) -> Explanation:
+    def explain(self, zone: Zone, judgement: Judgement, asker: Holder) -> NameExplanation:
         """Why `availability` answers as it does. Unlike that, it names holders."""
         check_identities(self._longest_identity, **structs.asdict(asker))
         label = judgement.u_label or stored_label(judgement.input)
         if label is None:
             return explain(zone, judgement, None, asker)
 
-        def work(batch: Batch, _: Connection) -> Explanation:
+        def work(batch: Batch, _: Connection) -> NameExplanation:
             return explain(zone, judgement, batch.facts(label), asker)
 
         return self._run(zone, label, work, "read")

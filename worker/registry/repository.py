@@ -15,13 +15,13 @@ from worker.catalog import Zone
 from worker.registry.batch import Batch, Probes
 from worker.registry.policy.names import Name
 from worker.registry.policy.table_history import NotCompiledError, TableHistory
-from worker.registry.rollout.archive import Archive
-from worker.registry.rollout.rollout import Rollout
-from worker.registry.rollout.views import ZoneView, ZoneViews
 from worker.registry.store.database import Database
 from worker.registry.store.name_rows import NameRows
 from worker.registry.store.trust import Trust
 from worker.registry.store.zone_rows import ZoneState
+from worker.registry.zones.archive import Archive
+from worker.registry.zones.rollout import Rollout
+from worker.registry.zones.views import ZoneView, ZoneViews
 from worker.settings import Settings
 
 T = TypeVar("T")

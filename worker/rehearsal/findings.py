@@ -7,7 +7,7 @@ from msgspec import Struct
 from lgr_client.messages.labels import Conflict
 from lgr_engine.results import REGISTRABLE
 from worker.rehearsal.cases import ACCEPTS_ASCII, Create, ZoneTable
-from worker.rehearsal.scratch_registry import Outcome
+from worker.rehearsal.scratch_registry import CreateOutcome
 
 _FULL_VARIANT_SET = (
     "ICANN's full-variant-set form of it belongs in `collision_tables`, not `tables`"
@@ -15,7 +15,7 @@ _FULL_VARIANT_SET = (
 _OR_LISTS = ", or else the label's `variantTLDAllocatability`, which ICANN may have got wrong"
 
 
-class Finding(Struct, frozen=True, kw_only=True, omit_defaults=True):
+class RehearsalFinding(Struct, frozen=True, kw_only=True, omit_defaults=True):
     kind: Literal["create", "policy", "labels", "untested"]
     zone: str
     table: str | None = None
@@ -35,10 +35,10 @@ class Finding(Struct, frozen=True, kw_only=True, omit_defaults=True):
         return self.kind in ("create", "policy")
 
 
-def of_create(create: Create, first: Create | None, outcome: Outcome) -> Finding:
+def of_create(create: Create, first: Create | None, outcome: CreateOutcome) -> RehearsalFinding:
     """`first` is the create of the name that is held, if one is."""
     reason, look_at = _cause(create, first, outcome)
-    return Finding(
+    return RehearsalFinding(
         kind="create",
         zone=create.zone,
         table=create.under.table if create.under else None,
@@ -53,7 +53,7 @@ def of_create(create: Create, first: Create | None, outcome: Outcome) -> Finding
     )
 
 
-def _cause(create: Create, first: Create | None, outcome: Outcome) -> tuple[str, str]:
+def _cause(create: Create, first: Create | None, outcome: CreateOutcome) -> tuple[str, str]:
     under, result = create.under, outcome.before
     if create.code == ACCEPTS_ASCII or under is None:
         return "the zone takes plain ASCII labels", f"[zones.{create.zone}] idn_only"
@@ -82,7 +82,7 @@ def _among_conflicts(
     first: Create,
     first_under: ZoneTable,
     conflict: Conflict,
-    outcome: Outcome,
+    outcome: CreateOutcome,
 ) -> tuple[str, str]:
     is_same_label = create.a_label == first.a_label
     deciding = first_under if is_same_label else under

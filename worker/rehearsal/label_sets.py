@@ -20,14 +20,14 @@ _LABEL = re.compile(r"[^\x00-\x20.\x7f\ud800-\udfff]{1,255}")
 IcannPolicy: TypeAlias = Literal["allblockvar", "mayallocatevar"]
 
 
-class VariantLabel(Struct, frozen=True, kw_only=True):
+class ListedVariant(Struct, frozen=True, kw_only=True):
     label: str
     tags: tuple[str, ...] = field(name="variantTLDAllocatability")
     """Those of the tables under which the holder may have it."""
 
 
-class AllocatableLabel(VariantLabel, frozen=True, kw_only=True):
-    variants: tuple[VariantLabel, ...]
+class AllocatableLabel(ListedVariant, frozen=True, kw_only=True):
+    variants: tuple[ListedVariant, ...]
 
 
 class _Labels(Struct, frozen=True):

@@ -8,7 +8,7 @@ from msgspec import structs
 from worker.catalog import Zone
 from worker.rehearsal import cases, findings
 from worker.rehearsal.cases import Case, Create, ZoneTable
-from worker.rehearsal.findings import Finding
+from worker.rehearsal.findings import RehearsalFinding
 from worker.rehearsal.label_sets import LabelSet
 from worker.rehearsal.scratch_registry import ScratchRegistry, scratch_registry
 from worker.settings import Settings
@@ -31,7 +31,7 @@ class Rehearsal:
         self._idn_only = idn_only
         self._registrants = registrants
 
-    def run(self) -> Iterator[Finding]:
+    def run(self) -> Iterator[RehearsalFinding]:
         """Raises `RequestError` for a zone that lacks a table."""
         with scratch_registry(self._settings) as registry:
             zones = [registry.snapshot.zone(name) for name in self._settings.zones]
@@ -59,7 +59,7 @@ class Rehearsal:
         if zone.name in idn_only:
             yield from cases.idn_02(zone.name, tables[zone.name])
 
-    def _play(self, registry: ScratchRegistry, case: Case) -> Iterator[Finding]:
+    def _play(self, registry: ScratchRegistry, case: Case) -> Iterator[RehearsalFinding]:
         """Names add up, as in ICANN's test. One that exists already is tried in a later round."""
         first, waiting = case.first, deque(case.then)
         self.counts["creates"] += 1
@@ -82,17 +82,19 @@ class Rehearsal:
         registry.empty()
 
 
-def _of_table(own: ZoneTable) -> Iterator[Finding]:
+def _of_table(own: ZoneTable) -> Iterator[RehearsalFinding]:
     if own.labels is None:
         reason = "no label file has its name, an alias or a language of it as its tag"
-        yield Finding(kind="untested", zone=own.zone, table=own.table, reason=reason)
+        yield RehearsalFinding(kind="untested", zone=own.zone, table=own.table, reason=reason)
         return
     if not own.is_permitted:
         permitted = " or ".join(own.labels.policies) or "no policy"
         reason = f"the policy is {own.policy}, and ICANN permits only {permitted}"
         look_at = own.policy_setting
-        yield Finding(kind="policy", zone=own.zone, table=own.table, reason=reason, look_at=look_at)
+        yield RehearsalFinding(
+            kind="policy", zone=own.zone, table=own.table, reason=reason, look_at=look_at
+        )
     if twice := cases.listed_twice(own.labels):
         flaw = "a harmless flaw of ICANN's file, which lists a name as another's variant too"
         reason = f"{flaw}: {', '.join(twice)}"
-        yield Finding(kind="labels", zone=own.zone, table=own.table, reason=reason)
+        yield RehearsalFinding(kind="labels", zone=own.zone, table=own.table, reason=reason)

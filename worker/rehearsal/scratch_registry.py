@@ -12,7 +12,7 @@ from lgr_client.errors import RequestError
 from lgr_client.messages.labels import CheckRequest, LabelResult, LabelsReply
 from lgr_client.messages.packages import DeleteRequest
 from lgr_client.settings.section import Secret
-from worker.epp.context import Client
+from worker.epp.context import EppClient
 from worker.epp.dispatcher import Dispatcher
 from worker.epp.extensions.idn import idn
 from worker.epp.plugin import Session
@@ -31,7 +31,7 @@ _IDENTITIES: dict[Who, tuple[str, str]] = {
 }
 
 
-class Outcome(Struct, frozen=True):
+class CreateOutcome(Struct, frozen=True):
     code: int
     reason: str
     """As the registrar is told."""
@@ -53,18 +53,18 @@ class ScratchRegistry:
     def has(self, create: Create) -> bool:
         return create.name in self._created
 
-    def create(self, create: Create) -> Outcome:
+    def create(self, create: Create) -> CreateOutcome:
         """Raises `RequestError` if the plugin could not answer, which is no refusal."""
         registrar, registrant = _IDENTITIES[create.who]
         before = self._check(create, registrar, registrant)
-        session = Session(self._dispatcher, Client(registrar, frozenset([idn.uri]), frozenset()))
+        session = Session(self._dispatcher, EppClient(registrar, frozenset([idn.uri]), frozenset()))
         response = Response(session.handle(_command(create, registrant), _accept))
         if response.code == Code.FAILED:
             raise RequestError("unavailable", f"the plugin could not answer for {create.name}")
         if response.done:
             self._created[create.name] = create
         reason = response.find("/".join(map(epp, ("result", "extValue", "reason"))))
-        return Outcome(response.code, token(reason), before)
+        return CreateOutcome(response.code, token(reason), before)
 
     def empty(self) -> None:
         while self._created:

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 from lgr_client.errors import RequestError
 from lgr_client.messages.envelope import quoted
 from worker.catalog import Snapshot, Zone
-from worker.label_files.full_names import split_name
+from worker.label_files.cells import split_name
 from worker.service.lazy_registry import LazyRegistry
 
 if TYPE_CHECKING:
-    from worker.registry.policy.explanation import Explanation
+    from worker.registry.policy.explanation import NameExplanation
     from worker.registry.policy.names import Holder
     from worker.registry.policy.publishing import RdapVariants
 
@@ -24,7 +24,7 @@ class NameQueries:
         self._registry = registry
         self._snapshot = snapshot
 
-    def explain(self, name: str, asker: Holder, table_ids: Sequence[str] = ()) -> Explanation:
+    def explain(self, name: str, asker: Holder, table_ids: Sequence[str] = ()) -> NameExplanation:
         """For staff: the answer names holders."""
         label, zone = self._locate(name)
         (judgement,) = zone.judge([label], table_ids)

@@ -3,7 +3,7 @@
 from lgr_client.errors import RequestError
 from lgr_client.messages.tables import BrokenTable, TableInfo, TablesReply, TablesRequest, ZoneInfo
 from worker.catalog import Snapshot, Zone
-from worker.catalog.folder import is_named_as_table
+from worker.catalog.files.folder import is_named_as_table
 from worker.catalog.versions import validity
 
 

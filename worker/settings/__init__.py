@@ -1,4 +1,4 @@
-"""The configuration: a TOML file, overridden by the environment. One module for each section."""
+"""The configuration: a TOML file, overridden by the environment."""
 
 from lgr_client.errors import SettingsError
 from lgr_client.settings.section import Secret

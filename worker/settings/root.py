@@ -10,8 +10,7 @@ from lgr_client.settings.section import Section
 from worker.settings.epp import EppSettings, ProxySettings
 from worker.settings.http import HttpSettings
 from worker.settings.limits import LimitsSettings
-from worker.settings.log import LogSettings
-from worker.settings.metrics import MetricsSettings
+from worker.settings.monitoring import LogSettings, MetricsSettings
 from worker.settings.store import StoreSettings
 from worker.settings.tables import TablesSettings
 from worker.settings.zones import ZoneSettings

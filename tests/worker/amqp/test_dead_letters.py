@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 from tests.support import run_lgr
 from tests.support.serving import eventually
 from tests.support.tcp_proxy import TcpProxy
-from worker.cli.dead_letters import app
+from worker.cli.services.dead_letters import app
 
 DIRECT = "amq.rabbitmq.reply-to"
 

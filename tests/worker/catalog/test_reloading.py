@@ -10,7 +10,8 @@ import pytest
 from lgr_client.errors import RequestError
 from lgr_engine.formats import text as text_format
 from tests.support.serving import ask, eventually, serving, table_xml, write_config, write_tables
-from worker.catalog import Catalog, cache, watcher
+from worker.catalog import Catalog, cache
+from worker.catalog.files import watcher
 from worker.settings import SettingsError, load_settings
 
 AB, AC = table_xml("ab"), table_xml("ac")

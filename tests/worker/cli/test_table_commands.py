@@ -11,8 +11,8 @@ import lgr_engine
 from tests.engine.xml.support import EVERYTHING, document
 from tests.support import ROOT, run_lgr
 from tests.support.docs import blocks
-from worker.cli import convert
 from worker.cli.output import CommandError
+from worker.cli.tables import convert
 
 ONE_WAY = "# Version: 4\nU+0061|U+0062 # first\nU+0062\n"
 

@@ -1,9 +1,9 @@
 import pytest
 
-from worker.epp.domain_names import Zones
+from worker.epp.domain_names import EppZones
 from worker.settings.zones import ZoneSettings
 
-ZONES = Zones(
+ZONES = EppZones(
     dict.fromkeys(["example", "CO.example.", "рф", "xn--fiqs8s"], ZoneSettings(tables=("de",)))
 )
 

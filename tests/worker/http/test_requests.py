@@ -14,7 +14,7 @@ from tests.support.serving import serving
 from tests.worker.http.conftest import ZONE
 from tests.worker.registry.desk import ALICE, BOB
 from tests.worker.registry.tables import LATIN_TABLE
-from worker.http.statuses import STATUSES
+from worker.http.messages import STATUSES
 from worker.messages.codec import OPS
 from worker.service import Service, stdio
 

@@ -7,8 +7,8 @@ from itertools import count
 from tests.support.serving import ask, write_config, write_tables
 from tests.worker.registry.tables import LATIN_TABLE
 from worker.registry.bulk.importing import import_names
-from worker.registry.bulk.report import Report
-from worker.registry.policy.list_entry import Entry
+from worker.registry.bulk.job import Report
+from worker.registry.policy.lists.entry import ListEntry
 from worker.registry.policy.names import Holder
 from worker.registry.repository import Repository
 from worker.service import Service
@@ -128,7 +128,7 @@ def query(desk, statement):
 
 
 def fill(desk, labels, zone="example"):
-    entries = [Entry(1, label, Holder("filler", "filler")) for label in labels]
+    entries = [ListEntry(1, label, Holder("filler", "filler")) for label in labels]
     with repository_of(desk) as (repository, _):
         target = desk.service.catalog.snapshot.zone(zone)
         import_names(repository, target, entries, Report(print, lambda *_: None))

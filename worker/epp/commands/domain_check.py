@@ -8,7 +8,7 @@ from lgr_client.errors import RequestError
 from lgr_client.messages.labels import CheckRequest, LabelResult, LabelsReply
 from worker.epp import extensions
 from worker.epp.context import Context
-from worker.epp.domain_names import Name, spelling
+from worker.epp.domain_names import DomainName, spelling
 from worker.epp.extensions import launch
 from worker.epp.protocol import documents, result_codes, sloppy_xml
 from worker.epp.protocol.client_frames import DomainCommand
@@ -81,12 +81,12 @@ def _copied(answers: Element, domain: Namespace) -> Element:
     return data
 
 
-def _refusals(context: Context, names: Sequence[Name]) -> Iterator[tuple[str, str]]:
+def _refusals(context: Context, names: Sequence[DomainName]) -> Iterator[tuple[str, str]]:
     # One request serves them all, unless a language tag means different tables in their zones.
     tables = {zone: context.table(zone) for zone in {n.zone for n in names if not n.problem}}
     for zone in tables:
         context.store.catch_up(zone)
-    by_table: dict[str | None, list[Name]] = defaultdict(list)
+    by_table: dict[str | None, list[DomainName]] = defaultdict(list)
     for name in names:
         if name.problem:
             yield name.text, _MALFORMED
@@ -98,7 +98,7 @@ def _refusals(context: Context, names: Sequence[Name]) -> Iterator[tuple[str, st
                 yield name.text, _reason(result)
 
 
-def _ask(context: Context, table: str | None, names: list[Name]) -> list[LabelResult]:
+def _ask(context: Context, table: str | None, names: list[DomainName]) -> list[LabelResult]:
     request = CheckRequest(
         zones=[name.zone.a_name for name in names],
         labels=[name.label for name in names],

@@ -7,7 +7,7 @@ from msgspec import structs
 from lgr_client.messages.observations import ObserveRequest, Outcome
 from worker.epp import observations
 from worker.epp.context import observation_of, redemption_seconds
-from worker.epp.domain_names import Zones
+from worker.epp.domain_names import EppZones
 from worker.epp.extensions import change_poll, launch, rgp
 from worker.epp.protocol.documents import (
     Element,
@@ -29,7 +29,7 @@ def observed_in(
     response: Response,
     client_id: str,
     mappings: Iterable[Namespace],
-    zones: Zones,
+    zones: EppZones,
     settings: EppSettings,
 ) -> Iterator[ObserveRequest]:
     if response.code != Code.MESSAGE:

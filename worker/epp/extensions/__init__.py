@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib import import_module
 
-from worker.epp.domain_names import Name, spelling
+from worker.epp.domain_names import DomainName, spelling
 from worker.epp.extensions.extension import Extension
 from worker.epp.protocol.client_frames import Frame, name_value, require_utf_8, value
 from worker.epp.protocol.documents import Element, collapse, local_name, namespace
@@ -55,7 +55,7 @@ def changes_table(frame: Frame) -> bool:
     return any(table is not None for table in tables)
 
 
-def require_same_name(frame: Frame, name: Name) -> None:
+def require_same_name(frame: Frame, name: DomainName) -> None:
     """Each other spelling that a create gives must be of its `<domain:name>`."""
     for element in frame.extensions:
         if element.tag not in _SPELLINGS:

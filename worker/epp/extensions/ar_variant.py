@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from lgr_client.messages.packages import Package
-from worker.epp.domain_names import Name
+from worker.epp.domain_names import DomainName
 from worker.epp.extensions.extension import Extension, activated_variants
 from worker.epp.protocol.documents import Element, Namespace, add
 
@@ -18,7 +18,7 @@ class ArVariant(Extension):
     def variants(self, element: Element) -> Iterable[Element]:
         return element.iter("{*}variant")
 
-    def response_data(self, command: str, name: Name, package: Package) -> Element | None:
+    def response_data(self, command: str, name: DomainName, package: Package) -> Element | None:
         """None for a name without variants, as the list may not be empty."""
         data = self.namespace.new(_ELEMENTS[command])
         for variant in activated_variants(name, package):

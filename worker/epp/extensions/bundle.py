@@ -1,7 +1,7 @@
 """b-dn (RFC 9095): the active names of a package, in every zone of its set."""
 
 from lgr_client.messages.packages import Package
-from worker.epp.domain_names import Name, unicode_name
+from worker.epp.domain_names import DomainName, unicode_name
 from worker.epp.extensions.extension import Extension
 from worker.epp.protocol.documents import Element, Namespace, add
 
@@ -22,7 +22,7 @@ class Bundle(Extension):
     spelling = b_dn("create"), b_dn("rdn")
     extends = _ELEMENTS
 
-    def response_data(self, command: str, name: Name, package: Package) -> Element | None:
+    def response_data(self, command: str, name: DomainName, package: Package) -> Element | None:
         """None for a name without active variants, which has no data of this extension (6.1.2)."""
         active = [each for each in package.names if each.is_active]
         if len(active) < 2:

@@ -1,4 +1,4 @@
-"""Change poll (RFC 8590): what the registry did to an object on its own."""
+"""ChangeData poll (RFC 8590): what the registry did to an object on its own."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ change_poll = Namespace("urn:ietf:params:xml:ns:changePoll-1.0", "changePoll")
 
 
 @dataclass(frozen=True)
-class Change:
+class ChangeData:
     operation: str
     op: str
     date: float | None
@@ -22,12 +22,12 @@ class Change:
         return self.operation == "autoPurge" or (is_delete and self.op == "purge")
 
 
-def change_in(response: Response) -> Change | None:
+def change_in(response: Response) -> ChangeData | None:
     data = response.element(change_poll("changeData"))
     if data is None:
         return None
     operation = field(data, "operation")
-    return Change(
+    return ChangeData(
         token(operation),
         "" if operation is None else collapse(operation.get("op", "")),
         seconds(field(data, "date")),

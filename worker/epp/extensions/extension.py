@@ -3,11 +3,11 @@
 from collections.abc import Collection, Iterable
 
 from lgr_client.messages.packages import Package
-from worker.epp.domain_names import Name
+from worker.epp.domain_names import DomainName
 from worker.epp.protocol.documents import Element, Namespace
 
 
-def activated_variants(name: Name, package: Package) -> list[str]:
+def activated_variants(name: DomainName, package: Package) -> list[str]:
     """Those in the name's zone, as full names."""
     own = name.among(package)
     activated = (each for each in package.names if each.origin == "activated" and each is not own)
@@ -38,6 +38,6 @@ class Extension:
         """The elements whose text is a variant to add or, within a `<rem>`, to remove."""
         return ()
 
-    def response_data(self, command: str, name: Name, package: Package) -> Element | None:
+    def response_data(self, command: str, name: DomainName, package: Package) -> Element | None:
         """For a client that logged in with the extension, and may see the package."""
         return None

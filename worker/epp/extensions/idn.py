@@ -1,7 +1,7 @@
 """idn-1.0: the table and the Unicode form of a name."""
 
 from lgr_client.messages.packages import Package
-from worker.epp.domain_names import Name
+from worker.epp.domain_names import DomainName
 from worker.epp.extensions.extension import Extension
 from worker.epp.protocol.client_frames import only
 from worker.epp.protocol.documents import Element, Namespace, add
@@ -23,7 +23,7 @@ class Idn(Extension):
             raise RefusalError(Code.SYNTAX, "<idn:data> must hold <idn:table>")
         return table
 
-    def response_data(self, command: str, name: Name, package: Package) -> Element | None:
+    def response_data(self, command: str, name: DomainName, package: Package) -> Element | None:
         """None for a plain ASCII name, and for one that no table accepted when it was imported."""
         member = name.among(package)
         if member is None or member.u_label.isascii() or not member.tables:

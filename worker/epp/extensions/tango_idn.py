@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from lgr_client.messages.packages import Package
-from worker.epp.domain_names import Name
+from worker.epp.domain_names import DomainName
 from worker.epp.extensions.extension import Extension, activated_variants
 from worker.epp.protocol.client_frames import only, value
 from worker.epp.protocol.documents import Element, Namespace, add
@@ -30,7 +30,7 @@ class TangoIdn(Extension):
     def variants(self, element: Element) -> Iterable[Element]:
         return element.iter("{*}nameVariant")
 
-    def response_data(self, command: str, name: Name, package: Package) -> Element | None:
+    def response_data(self, command: str, name: DomainName, package: Package) -> Element | None:
         """None for a name without variants, unless an info is to tell the table of an IDN."""
         idn, member = self.namespace, name.among(package)
         variants, data = activated_variants(name, package), idn.new(_ELEMENTS[command])

@@ -14,7 +14,7 @@ class FrameSizeError(OSError):
     """The peer announced a frame that we will not read, so the stream cannot go on."""
 
 
-class Channel:
+class FrameSocket:
     """`seconds` bounds a whole frame, so a peer gains nothing by sending it drop by drop.
 
     Every failure is an OSError, after which the channel is good only for a last response.

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from functools import partial
 
 from worker.epp.dispatcher import Dispatcher
+from worker.epp.metrics import ProxyMetrics
 from worker.epp.protocol.result_codes import Code, RefusalError
-from worker.epp.proxy.channel import Channel, FrameSizeError
+from worker.epp.proxy.channel import FrameSizeError, FrameSocket
 from worker.epp.proxy.conversation import Conversation
 from worker.epp.proxy.logins import Logins
-from worker.epp.proxy.metrics import ProxyMetrics
 from worker.epp.proxy.tls import Tls
 from worker.settings.epp import ProxySettings
 
@@ -22,7 +22,7 @@ _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Shared:
+class ProxyResources:
     """What all connections have in common."""
 
     settings: ProxySettings
@@ -44,13 +44,13 @@ class _EndError(Exception):
         self.last_response = last_response
 
 
-class Connection:
-    _client: Channel
-    _server: Channel
+class ClientConnection:
+    _client: FrameSocket
+    _server: FrameSocket
 
-    def __init__(self, shared: Shared, peer: str) -> None:
-        self._shared = shared
-        self._settings = shared.settings
+    def __init__(self, proxy: ProxyResources, peer: str) -> None:
+        self._proxy = proxy
+        self._settings = proxy.settings
         self._peer = peer
         self._resources = contextlib.ExitStack()
         self._conversation: Conversation | None = None
@@ -73,22 +73,22 @@ class Connection:
         seconds = self._settings.frame_seconds
         try:
             accepted.settimeout(seconds)
-            secured = self._resources.enter_context(self._shared.tls.accept(accepted))
-            self._client = Channel(
-                secured, self._shared.dispatcher.settings.max_frame_bytes, seconds
+            secured = self._resources.enter_context(self._proxy.tls.accept(accepted))
+            self._client = FrameSocket(
+                secured, self._proxy.dispatcher.settings.max_frame_bytes, seconds
             )
         except OSError as error:
             raise _EndError("handshake") from error
         self._resources.callback(self._client.linger)
 
     def _converse(self) -> None:
-        shared, settings = self._shared, self._settings
+        proxy, settings = self._proxy, self._settings
         conversation = self._conversation = Conversation(
-            shared.dispatcher,
-            shared.logins,
-            shared.metrics,
+            proxy.dispatcher,
+            proxy.logins,
+            proxy.metrics,
             self._ask_server,
-            partial(shared.logins.certificate_fits, connection=self._client.socket),
+            partial(proxy.logins.certificate_fits, connection=self._client.socket),
         )
         self._resources.callback(conversation.close)
         self._send(conversation.greet(self._connect()))
@@ -105,8 +105,10 @@ class Connection:
         """Returns the server's greeting."""
         settings = self._settings
         with _blaming_server():
-            connection = self._resources.enter_context(self._shared.tls.connect())
-            self._server = Channel(connection, settings.max_response_bytes, settings.server_seconds)
+            connection = self._resources.enter_context(self._proxy.tls.connect())
+            self._server = FrameSocket(
+                connection, settings.max_response_bytes, settings.server_seconds
+            )
             return self._server.receive()
 
     def _ask_server(self, command: bytes) -> bytes:
@@ -120,7 +122,7 @@ class Connection:
 
     def _next_command(self, deadline: float, cause_if_late: str) -> bytes:
         """Pipelined commands wait in the client's channel, and are answered in order."""
-        client, server, stopping = self._client.socket, self._server.socket, self._shared.stopping
+        client, server, stopping = self._client.socket, self._server.socket, self._proxy.stopping
         # Unlike the default one, this selector asks nothing of the system until it selects.
         with selectors.PollSelector() as selector, _blaming_client():
             for each in (client, server, stopping):
@@ -152,7 +154,7 @@ class Connection:
     def _end(self, end: _EndError) -> None:
         conversation = self._conversation
         client = conversation.client if conversation else None
-        self._shared.metrics.ended.labels(end.cause).inc()
+        self._proxy.metrics.ended.labels(end.cause).inc()
         _log.log(
             logging.WARNING if end.cause == "server_failed" else logging.INFO,
             "session ended",

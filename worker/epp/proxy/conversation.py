@@ -3,16 +3,15 @@
 from collections.abc import Callable
 from functools import partial
 
-from worker.epp.context import Client
+from worker.epp.context import EppClient
 from worker.epp.dispatcher import Dispatcher
-from worker.epp.protocol import documents, stripping
+from worker.epp.metrics import ProxyMetrics
+from worker.epp.protocol import documents, negotiation
 from worker.epp.protocol.client_frames import Frame, only, read_domain_command, read_frame, value
 from worker.epp.protocol.documents import epp
 from worker.epp.protocol.responses import Forward, Response, is_plainly_done
 from worker.epp.protocol.result_codes import Code, RefusalError
-from worker.epp.proxy import negotiation
 from worker.epp.proxy.logins import Logins
-from worker.epp.proxy.metrics import ProxyMetrics
 
 _CLIENT_ID = f"{epp('command')}/{epp('login')}/{epp('clID')}"
 
@@ -34,7 +33,7 @@ class Conversation:
         self._ask_server = ask_server
         self._certificate_fits = certificate_fits
         self._lacking: frozenset[str] = frozenset()
-        self.client: Client | None = None
+        self.client: EppClient | None = None
         """Set by a login that the server accepted, and by nothing else."""
         self.transaction: str | None = None
         """The clTRID of the command under way."""
@@ -93,8 +92,8 @@ class Conversation:
         try:
             response = self._forward(frame, frame.data)
             if Response(response).done:
-                uris = frozenset(stripping.login_extensions(frame.root))
-                self.client = Client(client_id, uris, self._lacking)
+                uris = frozenset(negotiation.login_extensions(frame.root))
+                self.client = EppClient(client_id, uris, self._lacking)
         finally:
             self._logins.finish(client_id, succeeded=self.client is not None)
         self._metrics.logins.labels("ok" if self.client else "failed").inc()
@@ -102,7 +101,7 @@ class Conversation:
 
     def _forward(self, frame: Frame, data: bytes) -> bytes:
         root = frame.root if data is frame.data else documents.parse(data)
-        answer = self._ask_server(stripping.without_extensions(root, self._lacking) or data)
+        answer = self._ask_server(negotiation.without_extensions(root, self._lacking) or data)
         if not is_plainly_done(answer) and (response := Response(answer)).ends_session:
             self.ended = "server_closed" if response.failed else "logout"
         return answer

@@ -9,9 +9,9 @@ import time
 from prometheus_client import CollectorRegistry
 
 from worker.epp.dispatcher import Dispatcher
-from worker.epp.proxy.client_connection import Connection, Shared
+from worker.epp.metrics import ProxyMetrics
+from worker.epp.proxy.client_connection import ClientConnection, ProxyResources
 from worker.epp.proxy.logins import Logins
-from worker.epp.proxy.metrics import ProxyMetrics
 from worker.epp.proxy.tls import Tls
 from worker.settings import SettingsError
 from worker.settings.epp import ProxySettings
@@ -33,7 +33,9 @@ class Proxy:
         self._listener = _listen(settings)
         stopping, self._stop_trigger = socket.socketpair()
         metrics = ProxyMetrics(metrics_registry)
-        self._shared = Shared(settings, dispatcher, tls, Logins(settings), metrics, stopping)
+        self._shared = ProxyResources(
+            settings, dispatcher, tls, Logins(settings), metrics, stopping
+        )
         self._admitted: list[threading.Thread] = []
         self._turned_away: list[threading.Thread] = []
         metrics.sessions.set_function(lambda: len(_running(self._admitted)))
@@ -75,7 +77,7 @@ class Proxy:
             accepted.close()
             return
         self._shared.tls.refresh()
-        connection = Connection(self._shared, address[0])
+        connection = ClientConnection(self._shared, address[0])
         thread = threading.Thread(
             target=connection.serve, args=[accepted], kwargs={"admitted": admitted}, daemon=True
         )

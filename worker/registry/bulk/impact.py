@@ -10,10 +10,9 @@ from msgspec import structs
 from lgr_engine import Collisions, Table
 from lgr_engine.results import REGISTRABLE
 from worker.catalog import TableVersion, Zone
-from worker.registry.bulk.report import Note, Report
-from worker.registry.bulk.scratch import batches, scratch_database
+from worker.registry.bulk.job import Note, Report, batches, scratch_database
 from worker.registry.bulk.variant_sets import report_collisions, stored_members
-from worker.registry.policy.joining import MOST_NAMED
+from worker.registry.policy.lists.joining import MOST_NAMED
 from worker.registry.policy.names import Name
 from worker.registry.repository import Repository
 

@@ -9,17 +9,16 @@ from sqlalchemy import Connection
 
 from worker.catalog import Zone
 from worker.registry.batch import Batch
-from worker.registry.bulk.report import Note, Report
-from worker.registry.bulk.scratch import batches, scratch_database
-from worker.registry.policy import importing
-from worker.registry.policy.list_entry import Entry
+from worker.registry.bulk.job import Note, Report, batches, scratch_database
+from worker.registry.policy.lists import importing
+from worker.registry.policy.lists.entry import ListEntry
 from worker.registry.repository import Repository
 
 
 def import_names(
     repository: Repository,
     zone: Zone,
-    entries: Iterable[Entry | Note],
+    entries: Iterable[ListEntry | Note],
     report: Report,
     *,
     dry_run: bool = False,
@@ -56,8 +55,8 @@ def _decide_all(
 
 
 def _by_key(
-    repository: Repository, zone: Zone, entries: Iterable[Entry | Note], report: Report
-) -> Iterator[Entry]:
+    repository: Repository, zone: Zone, entries: Iterable[ListEntry | Note], report: Report
+) -> Iterator[ListEntry]:
     """In the order of the store's index, so that a batch touches few of its pages however large it
     grows. Names that collide keep the order of the file, and a broken file imports nothing.
     """
@@ -73,7 +72,7 @@ def _by_key(
                     rows.append((digest(each.label), msgspec.json.encode(each)))
             scratch.executemany("INSERT INTO entries VALUES (?, ?)", rows)
             report.advance(len(batch), "read")
-        decode = msgspec.json.Decoder(Entry).decode
+        decode = msgspec.json.Decoder(ListEntry).decode
         last_key, first_lines = None, dict[tuple[str | None, str], int]()
         for key, encoded in scratch.execute("SELECT * FROM entries ORDER BY digest, rowid"):
             entry = decode(encoded)
@@ -86,7 +85,7 @@ def _by_key(
             yield entry
 
 
-def note_repeat(entry: Entry, first_line: int, report: Report) -> None:
+def note_repeat(entry: ListEntry, first_line: int, report: Report) -> None:
     if not entry.may_repeat:
         report.note(
             Note("repeated", entry.label, f"also in line {first_line}", entry.line, entry.zone)

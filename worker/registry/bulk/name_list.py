@@ -14,17 +14,16 @@ from lgr_client.messages.envelope import quoted
 from lgr_engine.idna2008 import MAX_OCTETS, Label, parse_label
 from worker.catalog import Zone
 from worker.label_files import LabelFile, LabelFileError, Record, label_in, split_name
-from worker.label_files.full_names import LONGEST_NAME
+from worker.label_files.cells import LONGEST_NAME, is_null
 from worker.label_files.headers import OWN_COLUMN
-from worker.label_files.nulls import is_null
-from worker.registry.bulk import columns
-from worker.registry.bulk.report import Note
-from worker.registry.policy.list_entry import Details, Entry, stated
+from worker.registry.bulk.exporting import unescaped
+from worker.registry.bulk.job import Note
+from worker.registry.policy.lists.entry import Details, ListEntry, stated
 from worker.registry.policy.names import Holder, deciding_identity
 from worker.registry.policy.requests import check_identities
 from worker.registry.policy.spelling import a_label, stored_label
 from worker.settings import Settings
-from worker.settings.table_tags import tagged_table
+from worker.settings.tables import tagged_table
 from worker.settings.zones import zone_key
 
 # Old zones hold symbols and underscores, but no other punctuation of ASCII.
@@ -49,18 +48,18 @@ class NameList:
         self._longest = settings.store.max_identity_length
         self._table_ids = lru_cache(_CACHED_TABLE_CELLS)(self._tables_named)
 
-    def entries(self) -> Iterator[Entry | Note]:
+    def entries(self) -> Iterator[ListEntry | Note]:
         """A note that is `outside` or `unreadable` stands for a line that gives no name."""
         for record in self.file.records:
             for each in self._read(record):
-                if isinstance(each, Entry):
+                if isinstance(each, ListEntry):
                     self.names += 1
                     if self.identity and getattr(each.holder, self.identity) is None:
                         self.without_identity += 1
                 yield each
 
-    def _read(self, record: Record) -> list[Entry | Note]:
-        line, (text, fields) = record.line, columns.unescaped(record.label, record.fields)
+    def _read(self, record: Record) -> list[ListEntry | Note]:
+        line, (text, fields) = record.line, unescaped(record.label, record.fields)
         shown = text[:LONGEST_NAME]
         if record.is_footer:
             return [Note("unreadable", shown, _FOOTER, line)]
@@ -88,13 +87,15 @@ class NameList:
         change = "lower-cased" if written.isascii() or written.lower() == label else "repaired"
         return [Note("respelled", label, f"{change} from {written!r}", line, entry.zone), entry]
 
-    def _entry(self, line: int, zone: str, label: str, fields: Mapping[str, str]) -> Entry:
+    def _entry(self, line: int, zone: str, label: str, fields: Mapping[str, str]) -> ListEntry:
         registrar, registrant, longest = fields["registrar"], fields["registrant"], self._longest
         check_identities(longest, registrar=registrar, registrant=registrant)
         holder = Holder.of(registrar, registrant)
         if not fields[OWN_COLUMN]:
             table_ids = self._table_ids(zone, fields["table"])
-            return Entry(line, label, stated(holder), table_ids, may_repeat=self.file.is_zone_file)
+            return ListEntry(
+                line, label, stated(holder), table_ids, may_repeat=self.file.is_zone_file
+            )
         details = msgspec.json.decode(fields[OWN_COLUMN], type=Details)
         package = fields["lgr_package"]
         if not (package.isascii() and package.isalnum() and len(package) <= longest):
@@ -103,7 +104,7 @@ class NameList:
             check_identities(
                 longest, hold=hold.token, registrar=hold.registrar, registrant=hold.registrant
             )
-        return Entry(line, label, holder, tuple(_words(fields["table"])), package, details)
+        return ListEntry(line, label, holder, tuple(_words(fields["table"])), package, details)
 
     def _tables_named(self, zone: str, cell: str) -> tuple[str, ...]:
         """A tag that names no table stays, for the import to report."""

@@ -15,15 +15,14 @@ from msgspec import Struct
 from sqlalchemy import Connection, select
 
 from lgr_client.errors import RequestError
-from worker.registry.bulk.report import Report
-from worker.registry.bulk.scratch import scratch_database, scratch_faults
+from worker.registry.bulk.job import Report, scratch_database, scratch_faults
 from worker.registry.policy.names import Name
 from worker.registry.policy.publishing import ZoneVariant, zone_variants
 from worker.registry.policy.table_history import TableHistory, TableSets
 from worker.registry.repository import Repository
-from worker.registry.rollout.rollout import stored_sets
 from worker.registry.store.trust import ZoneError
 from worker.registry.store.zone_rows import ZoneRows, ZoneState
+from worker.registry.zones.rollout import stored_sets
 
 _IN_ORDER = """
     SELECT name FROM names {} ORDER BY min(label) OVER (PARTITION BY package), package, follows, id

@@ -10,11 +10,10 @@ from sqlalchemy import Connection
 from worker.catalog import Zone
 from worker.registry.batch import Batch
 from worker.registry.bulk.importing import import_names, note_repeat
-from worker.registry.bulk.report import Note, Report
-from worker.registry.bulk.scratch import batches, scratch_database
-from worker.registry.policy.list_entry import Entry, stated
+from worker.registry.bulk.job import Note, Report, batches, scratch_database
+from worker.registry.policy.lists.entry import ListEntry, stated
+from worker.registry.policy.lists.syncing import RegistryList, decide, differs
 from worker.registry.policy.names import Name, deciding_identity
-from worker.registry.policy.syncing import RegistryList, decide, differs
 from worker.registry.repository import Repository
 
 FREE_SHARE = 0.02
@@ -29,7 +28,7 @@ class SuspectListError(Exception):
 def sync_names(
     repository: Repository,
     zone: Zone,
-    entries: Iterable[Entry | Note],
+    entries: Iterable[ListEntry | Note],
     listed: RegistryList,
     report: Report,
     *,
@@ -77,7 +76,7 @@ class _Plan:
         self.unproven: str | None = None
         self._scratch = scratch
         self._identity = identity
-        self._decode = msgspec.json.Decoder(Entry).decode
+        self._decode = msgspec.json.Decoder(ListEntry).decode
         self._held = self._listed = self._to_free = 0
         scratch.executescript(
             """CREATE TABLE listed (label TEXT PRIMARY KEY, entry BLOB) WITHOUT ROWID;
@@ -85,10 +84,10 @@ class _Plan:
             CREATE TABLE differing (label TEXT)"""
         )
 
-    def stage(self, entries: Iterable[Entry | Note], report: Report) -> None:
+    def stage(self, entries: Iterable[ListEntry | Note], report: Report) -> None:
         for entry in entries:
             report.advance(1, "read")
-            if isinstance(entry, Entry):
+            if isinstance(entry, ListEntry):
                 if entry.zone:
                     report.counts["elsewhere"] += 1  # Each zone of a set has a sync of its own.
                 elif entry.details is None or entry.details.state not in ("deleted", "pending"):
@@ -99,7 +98,7 @@ class _Plan:
                 # It may be a held name, garbled, which would then be freed.
                 raise SuspectListError(f"line {entry.line}: {entry.label!r}: {entry.detail}")
 
-    def _add(self, entry: Entry, report: Report) -> None:
+    def _add(self, entry: ListEntry, report: Report) -> None:
         row = entry.label, msgspec.json.encode(entry)
         if self._scratch.execute("INSERT OR IGNORE INTO listed VALUES (?, ?)", row).rowcount:
             self._listed += 1
@@ -110,7 +109,7 @@ class _Plan:
                 )
             note_repeat(entry, first.line, report)
 
-    def entry(self, label: str) -> Entry | None:
+    def entry(self, label: str) -> ListEntry | None:
         row = self._scratch.execute("SELECT entry FROM listed WHERE label = ?", [label]).fetchone()
         return self._decode(row[0]) if row else None
 
@@ -129,7 +128,7 @@ class _Plan:
                 self._scratch.execute("INSERT INTO missing VALUES (?, ?)", row)
             report.advance(1, "compared")
 
-    def _left_open(self, name: Name, entry: Entry, listed: RegistryList) -> str | None:
+    def _left_open(self, name: Name, entry: ListEntry, listed: RegistryList) -> str | None:
         """A lost transfer would let the former holder have the name's variants."""
         identity, known = self._identity, stated(name.holder)
         if identity and getattr(known, identity) and not getattr(entry.holder, identity):
@@ -152,21 +151,21 @@ class _Plan:
             f"if it is complete, give --max-free {self._to_free}"
         )
 
-    def missing(self) -> Iterator[Entry]:
+    def missing(self) -> Iterator[ListEntry]:
         return self._entries("missing ORDER BY line")
 
     def differing(self) -> Iterator[str]:
         return (label for (label,) in self._scratch.execute("SELECT label FROM differing"))
 
-    def _entries(self, source: str) -> Iterator[Entry]:
+    def _entries(self, source: str) -> Iterator[ListEntry]:
         return (
             self._decode(row[0]) for row in self._scratch.execute(f"SELECT entry FROM {source}")
         )
 
 
 def _side_by_side(
-    names: Iterable[Name], entries: Iterator[Entry]
-) -> Iterator[tuple[Name | None, Entry | None]]:
+    names: Iterable[Name], entries: Iterator[ListEntry]
+) -> Iterator[tuple[Name | None, ListEntry | None]]:
     """Pair up two streams that are sorted by label."""
     entry = next(entries, None)
     for name in names:

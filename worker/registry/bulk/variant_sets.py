@@ -1,4 +1,4 @@
-"""The names that zones held before they were one set of variant TLDs."""
+"""Joining zones into a set of variant TLDs, with the names that they held before."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -12,14 +12,13 @@ from sqlalchemy import Connection
 from lgr_engine.collision_key import mappings
 from worker.catalog import Zone
 from worker.registry.batch import Batch
-from worker.registry.bulk.report import Note, Report
-from worker.registry.bulk.scratch import batches, scratch_database
-from worker.registry.policy import joining
+from worker.registry.bulk.job import Note, Report, batches, scratch_database
+from worker.registry.policy.lists import joining
 from worker.registry.policy.names import Holder, Name, NameId
 from worker.registry.policy.table_history import TableHistory, TableSets
 from worker.registry.repository import Repository
-from worker.registry.rollout.rollout import stored_sets, stored_versions, versions_of
 from worker.registry.store.key_map import KeyMap
+from worker.registry.zones.rollout import stored_sets, stored_versions, versions_of
 
 _CONFIGURED = 0  # The id of no stored table set.
 
@@ -108,3 +107,14 @@ def _across_zones(
     for own, others in combinations(by_zone.values(), 2):
         for one in own:
             yield from islice(partners(one, others), joining.MOST_NAMED)
+
+
+def finish_rebuild(repository: Repository, zone: Zone, report: Report) -> None:
+    """Announce the tables and links of the zone's set, and give all its names their keys."""
+    while state := (view := repository.views.refresh(zone)).rebuilding:
+        done = repository.rollout.rebuild(state)
+        report.counts["rekeyed"] += done
+        report.advance(done, "rekeyed")
+    for name in view.states:
+        while repository.rollout.sweep(name):
+            pass

@@ -107,13 +107,13 @@ def _colliding(facts: Facts) -> list[tuple[Name, str | None]]:
     return found
 
 
-class _Claim(Struct, frozen=True):
+class _Entitlement(Struct, frozen=True):
     original: Name
     inherent: bool
     """The label came with the package, so its holder may have it under any policy."""
 
 
-def _claim(facts: Facts, colliding: Sequence[Name]) -> _Claim | None:
+def _claim(facts: Facts, colliding: Sequence[Name]) -> _Entitlement | None:
     """How one package can have the label. Any registered name that blocks it has the last word.
 
     Activated names have no say: their package's variants are those of its registered names. Of
@@ -121,7 +121,7 @@ def _claim(facts: Facts, colliding: Sequence[Name]) -> _Claim | None:
     None blocks a label that the package has in another zone.
     """
     if deleted := next((name for name in colliding if name.id == facts.id), None):
-        return _Claim(deleted, inherent=True)
+        return _Entitlement(deleted, inherent=True)
     registered = [name for name in colliding if name.parent is None]
     firsts: dict[str, Name] = {}
     for name in sorted(registered, key=lambda name: not name.exists):
@@ -129,15 +129,15 @@ def _claim(facts: Facts, colliding: Sequence[Name]) -> _Claim | None:
     claims = []
     for name in registered:
         if name.label == facts.label:
-            claims.append(_Claim(name, inherent=False))
+            claims.append(_Entitlement(name, inherent=False))
             continue
         disposition = facts.tables.disposition(name, facts.label)
         if disposition == "activated" and name.zone == facts.zone.name:
-            claims.append(_Claim(name, inherent=True))
+            claims.append(_Entitlement(name, inherent=True))
         elif firsts[name.label] is not name:
             continue
         elif disposition in REGISTRABLE:
-            claims.append(_Claim(name, inherent=False))
+            claims.append(_Entitlement(name, inherent=False))
         elif facts.label not in firsts and (name.exists or not _could_follow(facts, name)):
             return None
     # Of equals the oldest: a label that came as a variant is one in every zone.
@@ -151,7 +151,7 @@ def _could_follow(facts: Facts, deleted: Name) -> bool:
 
 
 def _apply_policy(
-    facts: Facts, claim: _Claim, holder: Holder, table_ids: Sequence[str] | None
+    facts: Facts, claim: _Entitlement, holder: Holder, table_ids: Sequence[str] | None
 ) -> ErrorCode | None:
     original, settings = claim.original, facts.zone.settings
     package = facts.package(original.package)

@@ -20,7 +20,7 @@ IDENTITIES = ("registrar", "registrant")
 Weight: TypeAlias = Literal["old", "hint", "proof"]
 
 
-class Known(Struct, frozen=True, omit_defaults=True):
+class LastShown(Struct, frozen=True, omit_defaults=True):
     """When one identity was last shown."""
 
     date: float | None = None
@@ -44,11 +44,11 @@ class Known(Struct, frozen=True, omit_defaults=True):
         is_later = self.date is None or (date > self.date and (self.is_ahead or not is_ahead))
         return "proof" if is_later or wins_ties else "hint"
 
-    def dated(self, date: float, now: float) -> "Known":
+    def dated(self, date: float, now: float) -> "LastShown":
         is_ahead = date > now + CLOCK_SKEW
         if self.date is not None and is_ahead == self.is_ahead:
             date = max(date, self.date)
-        return Known(date, is_ahead)
+        return LastShown(date, is_ahead)
 
     def changed(self, since: float, until: float) -> Self:
         return structs.replace(self, since=max(since, self.since or since), until=until)
@@ -60,9 +60,9 @@ class Known(Struct, frozen=True, omit_defaults=True):
 
 
 class Evidence(Struct, frozen=True, omit_defaults=True):
-    registrar: Known = Known()
+    registrar: LastShown = LastShown()
     """It also dates the name's existence and its pending actions."""
-    registrant: Known = Known()
+    registrant: LastShown = LastShown()
     transfer: str | None = None
     """Which request for a transfer was the last to be held."""
     may_have_moved: bool = False
@@ -74,7 +74,7 @@ class Evidence(Struct, frozen=True, omit_defaults=True):
     def of(cls, name: Name) -> "Evidence":
         if name.evidence is None:
             # An import's list may be of any age.
-            return cls(Known(until=name.changed_at), Known(until=name.changed_at))
+            return cls(LastShown(until=name.changed_at), LastShown(until=name.changed_at))
         return cls.decode(name.evidence)
 
     @classmethod
@@ -96,7 +96,7 @@ def changed(
     """The name, with a note that these identities were set: now, unless it is said when."""
     evidence = Evidence.of(name)
     for identity in identities:
-        known: Known = getattr(evidence, identity)
+        known: LastShown = getattr(evidence, identity)
         known = known.dated(date, now) if date else known.changed(min(since or now, now), now)
         evidence = structs.replace(evidence, **{identity: known})
     return evidence.on(name)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from difflib import SequenceMatcher
 from typing import Literal, TypeAlias
 
 from msgspec import Struct, structs
@@ -9,7 +10,6 @@ from msgspec import Struct, structs
 from lgr_engine import Budget, BudgetExceededError, Reason, Table
 from lgr_engine.results import notation
 from worker.catalog import Judgement, Zone
-from worker.catalog.differences import aligned
 from worker.registry.policy.availability import Availability, Collision, availability
 from worker.registry.policy.facts import Facts
 from worker.registry.policy.names import Holder, Name
@@ -44,7 +44,7 @@ class LetterMapping(Struct, frozen=True):
     type: str | None
 
 
-class HeldName(Struct, frozen=True, kw_only=True):
+class CollidingName(Struct, frozen=True, kw_only=True):
     name: str
     ldh_name: str
     state: Standing
@@ -57,7 +57,7 @@ class HeldName(Struct, frozen=True, kw_only=True):
     mappings: tuple[LetterMapping, ...]
 
 
-class Explanation(Struct, frozen=True, kw_only=True):
+class NameExplanation(Struct, frozen=True, kw_only=True):
     name: str
     ldh_name: str | None
     """None if IDNA2008 refuses the label."""
@@ -67,17 +67,19 @@ class Explanation(Struct, frozen=True, kw_only=True):
     disposition: str
     table: str | None
     reasons: tuple[Reason, ...]
-    conflicts: tuple[HeldName, ...] = ()
+    conflicts: tuple[CollidingName, ...] = ()
     policy: VariantPolicy | None = None
     """Where one has a say."""
     reserved_for: Holder | None = None
     """Its `registrant` is None where any registrant of the registrar will do."""
 
 
-def explain(zone: Zone, judgement: Judgement, facts: Facts | None, asker: Holder) -> Explanation:
+def explain(
+    zone: Zone, judgement: Judgement, facts: Facts | None, asker: Holder
+) -> NameExplanation:
     """There are no `facts` for text that no zone can hold."""
     label, table_ids = judgement.u_label, [table.id for table in judgement.tables]
-    invalid = Explanation(
+    invalid = NameExplanation(
         name=unicode_name(label or judgement.input, zone.name),
         ldh_name=label and ldh_name(label, zone.name),
         zone=zone.name,
@@ -129,10 +131,10 @@ def _cause_for(facts: Facts, holder: Holder, table_ids: Sequence[str]) -> Cause:
     return "activation_only" if availability(facts, holder, None).available else "blocked_by_policy"
 
 
-def _held_name(facts: Facts, collision: Collision) -> HeldName:
+def _held_name(facts: Facts, collision: Collision) -> CollidingName:
     name, link = collision.name, facts.tables.link(collision.name, facts.label)
     parent = name.parent_id
-    return HeldName(
+    return CollidingName(
         name=unicode_name(name.label, name.zone),
         ldh_name=ldh_name(name.label, name.zone),
         state=_standing(name, facts.names.get(parent, name) if parent else name),
@@ -167,3 +169,14 @@ def _mappings(table: Table, held: str, label: str) -> tuple[LetterMapping, ...]:
         for source, target, kind in dict.fromkeys(steps)
         if source != target
     )
+
+
+def aligned(one: str, other: str) -> list[tuple[str, str]]:
+    """Both, cut into parts that stand for each other. A part may be empty."""
+    if len(one) == len(other):
+        return list(zip(one, other, strict=True))
+    parts: list[tuple[str, str]] = []
+    for _, start, end, other_start, other_end in SequenceMatcher(None, one, other).get_opcodes():
+        first, second = one[start:end], other[other_start:other_end]
+        parts += aligned(first, second) if len(first) == len(second) else [(first, second)]
+    return parts

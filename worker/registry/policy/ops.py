@@ -7,11 +7,10 @@ from lgr_client.messages import packages as messages
 from lgr_client.messages.envelope import Error, quoted
 from worker.registry.policy import evidence, registration
 from worker.registry.policy.description import describe, revision
-from worker.registry.policy.facts import Decision, Facts
+from worker.registry.policy.facts import Decision, Facts, WorkingCopy
 from worker.registry.policy.names import Name
 from worker.registry.policy.package import PackageEditor, has_one_holder
 from worker.registry.policy.requests import not_found
-from worker.registry.policy.working_copy import WorkingCopy
 
 
 def decide(

@@ -5,10 +5,9 @@ from collections.abc import Iterable, Sequence
 from msgspec import structs
 
 from worker.registry.policy import evidence
-from worker.registry.policy.facts import Facts
+from worker.registry.policy.facts import Decision, Facts, WorkingCopy
 from worker.registry.policy.names import Holder, Name, NameId
 from worker.registry.policy.table_history import TableHistory
-from worker.registry.policy.working_copy import WorkingCopy
 from worker.settings.zones import VariantPolicy
 
 
@@ -141,3 +140,12 @@ class PackageEditor:
             self._copy.put(parent.variant(orphan.id))
         else:
             self._copy.remove([orphan])
+
+
+def purge_expired(_: None, facts: Facts, __: str) -> Decision[None]:
+    """The end of a redemption period needs no write: whoever next reads the name sees it."""
+    names = WorkingCopy(facts)
+    for name in facts.names.values():
+        if name.has_expired(facts.now):
+            PackageEditor(names, name.package).retire(names[name.id])
+    return Decision(None, names.changes())

@@ -15,10 +15,9 @@ from lgr_engine.errors import BudgetExceededError
 from lgr_engine.idna2008 import parse_label, to_a_label
 from worker.registry.policy import evidence
 from worker.registry.policy.availability import availability
-from worker.registry.policy.facts import Facts
+from worker.registry.policy.facts import Facts, WorkingCopy
 from worker.registry.policy.names import Holder, Name
 from worker.registry.policy.requests import invalid_label, not_found
-from worker.registry.policy.working_copy import WorkingCopy
 
 _REFUSALS = {
     "exists": "exists already",

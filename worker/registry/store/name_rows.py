@@ -27,7 +27,7 @@ from worker.registry.store import freed_rows
 from worker.registry.store.backend import Backend
 from worker.registry.store.schema import keys, names, zones
 from worker.registry.store.statement import Statement
-from worker.registry.store.trust import Memory, Sighting, Trust
+from worker.registry.store.trust import KnownCommits, StoreStatus, Trust
 from worker.registry.store.zone_rows import StoredMap, ZoneState
 
 _COLUMNS = Name.__struct_fields__[1:]  # A row has its zone's id, and a `Name` its name.
@@ -35,14 +35,14 @@ _FIELDS = [names.c[field] for field in _COLUMNS]
 _ZONE = bindparam("zone_id", type_=Integer)
 _MAP = bindparam("map_id", type_=Integer)
 _DIGEST = bindparam("digest", type_=BigInteger)
-_ZONE_NAME = len(Sighting._fields)  # In a row that `find` gets, these two follow the sighting.
+_ZONE_NAME = len(StoreStatus._fields)  # In a row that `find` gets, these two follow the sighting.
 _ID = _ZONE_NAME + 1
 
 
 class Found(NamedTuple):
     """The names with some keys, and the store and their zones at that same instant."""
 
-    sightings: dict[str, Sighting]
+    sightings: dict[str, StoreStatus]
     """By zone. Unless it `is_whole`, some may be missing."""
     names: list[Name]
     """Oldest first."""
@@ -95,7 +95,7 @@ class NameRows:
         connection: Connection,
         states: Iterable[ZoneState],
         digests: Collection[int],
-        memory: Memory,
+        memory: KnownCommits,
         most: int | None = None,
     ) -> Found:
         """A zone that has gone has no sighting."""
@@ -109,7 +109,7 @@ class NameRows:
         held = sorted([row for row in rows if row[_ID] is not None], key=itemgetter(_ID))
         found = [_name(row[_ZONE_NAME], row[_ID + 1 :]) for row in held]
         by_zone = {row[_ZONE_NAME]: row for row in rows}
-        sightings = {zone: Sighting(*row[:_ZONE_NAME]) for zone, row in by_zone.items()}
+        sightings = {zone: StoreStatus(*row[:_ZONE_NAME]) for zone, row in by_zone.items()}
         return Found(sightings, found, is_whole=len(rows) != most)
 
     def lacks_key(self, zone: ZoneState, digest: int, connection: Connection) -> bool:

@@ -1,6 +1,6 @@
 """Whether the store is still the one that this process has been reading, with nothing lost.
 
-Every query for names also brings a `Sighting`, which is compared with the process's `Memory`. A
+Every query for names also brings a `StoreStatus`, which is compared with the `KnownCommits`. A
 loss puts the zones in doubt. That is written to the store, to bind other workers and later ones.
 """
 
@@ -34,7 +34,7 @@ class ZoneError(RequestError):
         super().__init__("unavailable", f"zone {zone!r} is unavailable: {cause}")
 
 
-class Sighting(NamedTuple):
+class StoreStatus(NamedTuple):
     """The store and one zone's row, in the same instant as the names that come with it."""
 
     now: float
@@ -55,7 +55,7 @@ class Sighting(NamedTuple):
         return _STANDBY if self.standby else self.doubt
 
 
-class Memory(Struct, frozen=True):
+class KnownCommits(Struct, frozen=True):
     identity: tuple[object, int | None] | None = None
     newest: int | None = None
     own: frozenset[int] = frozenset()
@@ -94,7 +94,7 @@ class Trust:
             *(commit_log.FIRST, commit_log.NEWEST, self._log.present),
             *(zones.c.stamp, zones.c.doubt, zones.c.vouched_at),
         )
-        """Those of a `Sighting`, for a query on the zone's row."""
+        """Those of a `StoreStatus`, for a query on the zone's row."""
         self.as_sighted = and_(
             bindparam("first") == commit_log.FIRST,
             bindparam("newest") == commit_log.NEWEST,
@@ -108,14 +108,14 @@ class Trust:
         self._look = Statement(
             select(*self.columns).select_from(this_zone), "zone", *self.PARAMETERS
         )
-        self.memory = Memory()
+        self.memory = KnownCommits()
         """Take it before a query, as only what was committed by then must be there."""
-        self._passed: dict[str, tuple[Memory, Sighting]] = {}
+        self._passed: dict[str, tuple[KnownCommits, StoreStatus]] = {}
         self._doubts: dict[str, Doubt] = {}
         self._unrecorded: Doubt | None = None
         self._lock = threading.Lock()
 
-    def parameters(self, memory: Memory) -> tuple[object, int]:
+    def parameters(self, memory: KnownCommits) -> tuple[object, int]:
         return self._backend.numbers(memory.commits), self._backend.replacements
 
     def sighted(self, zone: str, stamp: int) -> tuple[object, ...] | None:
@@ -127,14 +127,16 @@ class Trust:
             return None
         return seen.first, seen.newest, stamp, seen.vouched_at or 0
 
-    def require(self, zone: str) -> Sighting:
+    def require(self, zone: str) -> StoreStatus:
         """Raises `ZoneError`, though not for a zone that this process has never seen."""
         try:
             return self._database.read(lambda connection: self._sight(connection, zone))
         finally:
             self.record()
 
-    def check(self, connection: Connection, zone: str, before: Memory, seen: Sighting) -> None:
+    def check(
+        self, connection: Connection, zone: str, before: KnownCommits, seen: StoreStatus
+    ) -> None:
         """Raises `ZoneError`. Call `record` once the transaction is over."""
         if seen.standby and self._serves:
             # The next connection may lead to the primary.
@@ -179,7 +181,7 @@ class Trust:
                     self._unrecorded = None
 
     def log_commit(
-        self, connection: Connection, before: Memory, seen: Sighting
+        self, connection: Connection, before: KnownCommits, seen: StoreStatus
     ) -> Callable[[], None]:
         """Add this transaction to the log. Call what is returned once it has been committed."""
         commit = self._log.append(connection, seen.newest or 0)
@@ -210,13 +212,13 @@ class Trust:
             raise StoreError(f"it is damaged ({damage}); restore it again")
         self._database.write(work)()
 
-    def _sight(self, connection: Connection, zone: str) -> Sighting:
+    def _sight(self, connection: Connection, zone: str) -> StoreStatus:
         before = self.memory
         (row,) = self._look.rows(connection, zone, *self.parameters(before))
-        self.check(connection, zone, before, seen := Sighting(*row))
+        self.check(connection, zone, before, seen := StoreStatus(*row))
         return seen
 
-    def _compare(self, before: Memory, seen: Sighting) -> None:
+    def _compare(self, before: KnownCommits, seen: StoreStatus) -> None:
         now, identity = self.memory, (seen.instance, seen.first)
         if now.identity is None:
             self._remember(identity=identity, newest=seen.newest, changed_at=seen.now)
@@ -228,25 +230,27 @@ class Trust:
             own = frozenset(each for each in now.own if each > seen.newest - commit_log.KEPT // 2)
             self._remember(newest=seen.newest, own=own, changed_at=seen.now)
 
-    def _lose(self, cause: str, seen: Sighting) -> None:
+    def _lose(self, cause: str, seen: StoreStatus) -> None:
         self._unrecorded = doubt = self._doubt(cause, seen)
         log.error("%s", doubt.cause)
         known, losses = self.memory.zones, self.memory.losses + 1
         self._doubts = dict.fromkeys(known, doubt)
         identity = seen.instance, seen.first
-        self.memory = Memory(identity, seen.newest, changed_at=doubt.at, losses=losses, zones=known)
+        self.memory = KnownCommits(
+            identity, seen.newest, changed_at=doubt.at, losses=losses, zones=known
+        )
 
     def _remember(self, **changes: object) -> None:
         self.memory = structs.replace(self.memory, **changes)
 
-    def _doubt(self, cause: str, seen: Sighting) -> Doubt:
+    def _doubt(self, cause: str, seen: StoreStatus) -> Doubt:
         # Another server's clock may be behind, and a vouch on it must still count.
         at = min(self.memory.changed_at, seen.now)
         until = datetime.fromtimestamp(at, UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
         return Doubt(f"{cause}, and may lack writes made up to {until}", at)
 
 
-def _lacks_commits(before: Memory, seen: Sighting) -> bool:
+def _lacks_commits(before: KnownCommits, seen: StoreStatus) -> bool:
     known = before.commits
     # After a long time out of touch, the log has dropped what would tell.
     return seen.present < len(known) and min(known) >= (seen.newest or 0) - commit_log.KEPT

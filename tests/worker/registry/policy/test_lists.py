@@ -4,19 +4,19 @@ import pytest
 from msgspec import structs
 
 from tests.worker.registry.desk import ALICE, BOB, CAROL, LINKED
-from worker.registry.policy import importing, syncing
-from worker.registry.policy.list_entry import Details, Entry
+from worker.registry.policy.lists import importing, syncing
+from worker.registry.policy.lists.entry import Details, ListEntry
 from worker.registry.policy.names import Holder
 
 
 def take(desk, label, holder, **more):
-    entry = Entry(1, label, Holder(**holder), **more)
+    entry = ListEntry(1, label, Holder(**holder), **more)
     judged = importing.judge_entry(desk.facts(label).zone, entry, desk.today)
     return [kind for kind, _ in desk.decide(importing.decide, judged, label).verdict]
 
 
 def sync(desk, label, holders, settled_before=1e9, lapsed_before=0.0):
-    entries = {("example", each): Entry(1, each, Holder(**holders[each])) for each in holders}
+    entries = {("example", each): ListEntry(1, each, Holder(**holders[each])) for each in holders}
     listed = syncing.RegistryList(
         zone="example", settled_before=settled_before, lapsed_before=lapsed_before, entries=entries
     )

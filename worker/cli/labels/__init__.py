@@ -1,0 +1,1 @@
+"""The commands under "Labels and names" in `lgr --help`."""

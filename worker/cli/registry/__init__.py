@@ -1,0 +1,1 @@
+"""The commands under "A registry" in `lgr --help`."""

@@ -1,0 +1,1 @@
+"""The commands under "Services" in `lgr --help`."""

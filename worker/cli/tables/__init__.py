@@ -1,0 +1,1 @@
+"""The commands under "Tables" in `lgr --help`."""

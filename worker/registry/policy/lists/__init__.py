@@ -1,0 +1,1 @@
+"""Taking in names that exist already: import, sync and join."""

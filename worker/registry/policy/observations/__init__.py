@@ -1,0 +1,1 @@
+"""Following what the registry has shown of a name."""

@@ -1,0 +1,1 @@
+"""The activated variants, for the DNS and for escrow."""
