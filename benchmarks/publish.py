@@ -17,7 +17,7 @@ from benchmarks.store.stores import fill, held_names, run_registry
 from tests.support.postgres import MISSING, PostgresServer, find_programs
 from worker.label_files.delegations import open_zone_file
 from worker.registry.policy.spelling import a_label
-from worker.registry.repository import Repository
+from worker.registry.registry import Registry
 from worker.settings import load_settings
 
 SIZES = (100_000, 1_000_000)
@@ -41,9 +41,10 @@ def zone_lines(labels: Iterator[str]) -> Iterator[str]:
 def measure(url: str, size: int) -> dict[str, tuple[float, float]]:
     with tempfile.TemporaryDirectory(prefix="lgr-bench-") as name:
         config = fill(Path(name) / "store", url, held_names(), size).config
-        with closing(Repository(load_settings(config, {}))) as repository:
-            repository.database.write(lambda each: each.exec_driver_sql(_EVERY_TENTH_FOLLOWS))
-            registered = (n.label for n in repository.all_names("example") if n.is_registered)
+        with closing(Registry(load_settings(config, {}))) as registry:
+            with registry.store.transaction("write") as txn:
+                txn.sql.connection.exec_driver_sql(_EVERY_TENTH_FOLLOWS)
+            registered = (n.label for n in registry.all_names("example") if n.is_registered)
             with (zone := Path(name) / "example.zone").open("w") as file:
                 file.writelines(zone_lines(registered))
         return {

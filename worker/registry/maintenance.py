@@ -6,13 +6,11 @@ import time
 from collections.abc import Callable, Iterable
 
 from msgspec import Struct, structs
-from sqlalchemy import Connection
 
 from lgr_client.errors import RequestError
 from worker.catalog import Zone
 from worker.registry.metrics import StoreMetrics
-from worker.registry.repository import Repository
-from worker.registry.store import commit_log, freed_rows, replies
+from worker.registry.registry import Registry
 from worker.registry.store.trust import ZoneError
 from worker.registry.zones.views import ZoneView
 
@@ -43,12 +41,12 @@ class Maintenance:
     """Announces new tables, rebuilds keys, drops what has expired, and feeds the gauges."""
 
     def __init__(
-        self, repository: Repository, metrics: StoreMetrics, zones: Callable[[], Iterable[Zone]]
+        self, registry: Registry, metrics: StoreMetrics, zones: Callable[[], Iterable[Zone]]
     ) -> None:
-        self._repository = repository
+        self._registry = registry
         self._metrics = metrics
         self._zones = zones
-        self._renewal_seconds = repository.settings.rollout_seconds / _RENEWALS_IN_A_LEASE
+        self._renewal_seconds = registry.settings.rollout_seconds / _RENEWALS_IN_A_LEASE
         self._served: dict[str, _Served] = {}
         self._problem: str | None = None
         self._refused: dict[str, _Refusal] = {}
@@ -61,7 +59,7 @@ class Maintenance:
 
     def stop(self) -> None:
         self._stopping.set()
-        self._thread.join(self._repository.settings.timeout_seconds)
+        self._thread.join(self._registry.settings.timeout_seconds)
 
     def _run(self) -> None:
         pause = 0.0
@@ -100,16 +98,10 @@ class Maintenance:
     def _clean_up(self) -> bool:
         if time.monotonic() < self._clean_up_due:
             return False
-        database, settings = self._repository.database, self._repository.settings
-        database.check_format()
-        seconds, size = settings.replay_seconds, settings.batch_size
-
-        def forget_old(connection: Connection) -> int:
-            old_replies = replies.forget_old(connection, database.backend, seconds, size)
-            old_names = freed_rows.forget_old(connection, database.backend, size)
-            return max(old_replies, old_names, commit_log.forget_old(connection, size))
-
-        dropped = database.write(forget_old, in_series=True)
+        store, size = self._registry.store, self._registry.settings.batch_size
+        store.check_format()
+        with store.transaction("bulk") as txn:
+            dropped = txn.forget_old(self._registry.settings.replay_seconds, size)
         if dropped < size:
             self._clean_up_due = time.monotonic() + _CLEAN_UP_SECONDS
         return dropped == size
@@ -137,8 +129,8 @@ class Maintenance:
         return busy
 
     def _maintain(self, zone: Zone) -> bool:
-        repository, before = self._repository, self._served.get(zone.name)
-        view = repository.views.refresh(zone)
+        registry, before = self._registry, self._served.get(zone.name)
+        view = registry.views.refresh(zone)
         state, rebuilding = view.state, view.rebuilding is not None
         self._renew_lease(view, before)
         if rebuilding != (before is not None and before.rebuilding):
@@ -154,12 +146,12 @@ class Maintenance:
             )
         served = _Served(zone, view.sets.current, rebuilding, unlinked, due=0.0)
         self._served[zone.name] = served
-        holds = repository.database.read(lambda each: repository.names.holds(each, state.id))
-        self._metrics.show_holds(zone.name, holds)
+        with registry.store.transaction() as txn:
+            self._metrics.show_holds(zone.name, txn.names.holds(state.id))
         if view.rebuilding:
-            repository.rollout.rebuild(view.rebuilding)
-        elif not repository.rollout.sweep(zone.name):
-            pause = min(repository.settings.upkeep_seconds, self._renewal_seconds)
+            registry.rollout.rebuild(view.rebuilding)
+        elif not registry.rollout.sweep(zone.name):
+            pause = min(registry.settings.upkeep_seconds, self._renewal_seconds)
             self._served[zone.name] = structs.replace(served, due=time.monotonic() + pause)
             return False
         return True
@@ -169,9 +161,13 @@ class Maintenance:
         sets = view.state.sets
         own = sets[view.sets.current]
         # Tables that come back, by a reload or after their last worker has gone, are a rollback.
-        was_gone = own.idle_seconds > self._repository.settings.rollout_seconds
+        was_gone = own.idle_seconds > self._registry.settings.rollout_seconds
         returned = before.table_set != own.id if before else was_gone
         if returned and any(other.rank > own.rank for other in sets.values()):
-            self._repository.rollout.promote(view.state, own.id)
+            with self._registry.store.transaction("write") as txn:
+                txn.lock(view.state.name)
+                txn.zones.promote(view.state.id, own.id)
+                txn.zones.update(view.state.id)
         elif own.idle_seconds > self._renewal_seconds:
-            self._repository.rollout.note_running(own.id)
+            with self._registry.store.transaction("write") as txn:
+                txn.zones.note_running(own.id)

@@ -1,236 +1,224 @@
-"""The registry as the service sees it."""
+"""The held names and their zones, as the commands and the service reach them."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
-from functools import partial
-from itertools import chain
-from time import perf_counter
-from typing import Any, Literal, TypeAlias, TypeVar
+import math
+import time
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from typing import TypeAlias, TypeVar
 
-from msgspec import structs
-from prometheus_client import CollectorRegistry
-from sqlalchemy import Connection
+from msgspec import Struct
 
 from lgr_client.errors import RequestError
-from lgr_client.messages.envelope import Error
-from lgr_client.messages.observations import ObserveReply, ObserveRequest
-from lgr_client.messages.packages import InfoRequest, Package, PackageReply, PackageRequest
-from lgr_engine import Budget, BudgetExceededError
-from lgr_engine.limits import UNLIMITED
-from worker.catalog import Judgement, TableVersion, Zone
-from worker.registry.batch import Batch
-from worker.registry.maintenance import Maintenance
-from worker.registry.metrics import StoreMetrics
-from worker.registry.policy import ops
-from worker.registry.policy.availability import FREE, Availability, availability
-from worker.registry.policy.explanation import NameExplanation, explain
-from worker.registry.policy.names import Holder
-from worker.registry.policy.observations import observing
-from worker.registry.policy.publishing import RdapVariants, rdap_variants
-from worker.registry.policy.requests import check_identities, checked_label, not_found
-from worker.registry.policy.spelling import stored_label
-from worker.registry.policy.table_history import NotCompiledError
-from worker.registry.repository import Repository, Work
-from worker.registry.store import freed_rows
-from worker.registry.store.replies import ReplyRow
-from worker.registry.store.trust import ZoneError
+from lgr_engine import Budget, BudgetExceededError, Table
+from worker.catalog import Zone
+from worker.registry.batch import Batch, Lookup, Rule
+from worker.registry.policy.names import Name, NameId
+from worker.registry.policy.table_history import NotCompiledError, TableHistory
+from worker.registry.store.database import StoreError
+from worker.registry.store.name_rows import Found
+from worker.registry.store.transaction import Author, Store, Transaction
+from worker.registry.zones.archive import Archive
+from worker.registry.zones.rollout import Rollout
+from worker.registry.zones.views import ZoneViews
 from worker.settings import Settings
 
+Q = TypeVar("Q")
 T = TypeVar("T")
 
-Question: TypeAlias = tuple[Sequence[Judgement], str | None, str | None, Budget]
-"""A request's labels, its registrar, its registrant, and what it may still spend."""
-_Wanted: TypeAlias = Mapping[str, Sequence[TableVersion]]
-"""The labels that the rules allow, each with the tables that it would be registered under."""
+Attempt: TypeAlias = AbstractContextManager[tuple[Transaction, Batch]]
 
-_NOT_REGISTRABLE = Availability("invalid_label")
+
+class ZoneSummary(Struct, frozen=True):
+    zone: str
+    names: int
+    holds: int
+    oldest_hold_seconds: int
+    table_sets: int
+    rebuilding: bool
+    doubt: str | None
+    variant_tlds: list[str]
 
 
 class Registry:
-    """Thread-safe, and usable while the store is down. Every refusal is a `RequestError`."""
+    """Thread-safe, and does no I/O until it is asked something. Every refusal is a `RequestError`.
+
+    `store`, `rollout` and `views` are for the modules of this package alone.
+    """
+
+    serves = False
 
     def __init__(
-        self,
-        settings: Settings,
-        metrics_registry: CollectorRegistry | None = None,
-        before_change: Callable[[list[str]], None] | None = None,
+        self, settings: Settings, before_change: Callable[[list[str]], None] | None = None
     ) -> None:
-        self._repository = Repository(settings, serves=True, before_change=before_change)
-        self.archive = self._repository.archive
-        self._longest_identity = settings.store.max_identity_length
-        self._metrics = StoreMetrics(metrics_registry or CollectorRegistry())
-        self._maintenance: Maintenance | None = None
-
-    def start(self, zones: Callable[[], Iterable[Zone]]) -> None:
-        """Keep the store in step with the zones, in the background."""
-        self._maintenance = Maintenance(self._repository, self._metrics, zones)
-        self._maintenance.start()
+        store = settings.store
+        self.settings = store.anchored(settings.source.parent) if settings.source else store
+        self.store = Store(self.settings, serves=self.serves)
+        self.archive = Archive(self.store, settings.limits.for_tables(), store)
+        self.rollout = Rollout(self.store, self.archive, store, before_change)
+        self.views = ZoneViews(self.rollout, store.rollout_seconds)
 
     def close(self) -> None:
-        if self._maintenance:
-            self._maintenance.stop()
-        self._repository.close()
+        self.store.close()
 
-    def availability(
+    def read(
+        self, zone: Zone, labels: Collection[str], *, whole: bool = True, may_wait: bool = True
+    ) -> Batch:
+        """The names around the labels, from one query. Unless `whole`, only some of a crowd.
+
+        If it `may_wait`, it helps a rebuild that is in its way, and compiles old tables as needed.
+        """
+        deadline = time.monotonic() + self.settings.timeout_seconds if may_wait else -math.inf
+        while True:
+            lookup = self._look_up(zone, labels, deadline)
+            with self.store.transaction() as txn:
+                found = lookup.find(txn, whole=whole)
+            if found:
+                batch = self._batch(lookup, found, {}, compiles=may_wait)
+                batch.purge_expired()
+                return batch
+            self.views.refresh(zone)
+
+    def writer(
+        self, zone: Zone, labels: Collection[str], by: Author, *, bulk: bool = False
+    ) -> Iterator[Attempt]:
+        """`for attempt in writer(...): with attempt as (txn, batch):` stores the batch's changes.
+
+        It locks the keys of the labels, or with `bulk` the zone's whole set. The block runs again
+        if it needs an old table, which is compiled between two attempts, with no lock held.
+        """
+        deadline = math.inf if bulk else time.monotonic() + self.settings.timeout_seconds
+        loaded, is_committed = dict[str, Table](), False
+
+        @contextmanager
+        def attempt() -> Iterator[tuple[Transaction, Batch]]:
+            nonlocal is_committed
+            has_run = False
+            while not has_run:
+                lookup = self._look_up(zone, labels, deadline)
+                try:
+                    with self.store.transaction("bulk" if bulk else "write") as txn:
+                        lookup.lock(txn, whole_set=bulk)
+                        if found := lookup.find(txn, whole=True):
+                            batch = self._batch(lookup, found, loaded, compiles=False)
+                            if not bulk:  # A list may still show such a name.
+                                batch.purge_expired()
+                                batch.save(txn, "expiry")
+                            has_run = True
+                            yield txn, batch
+                            batch.save(txn, by)
+                except NotCompiledError as lack:
+                    loaded.update({each: self.archive.load(each) for each in lack.versions})
+                else:
+                    if not (is_committed := has_run):
+                        self.views.refresh(zone)
+
+        while not is_committed:
+            yield attempt()
+
+    def decide_each(
         self,
         zone: Zone,
-        judgements: Sequence[Judgement],
-        registrar: str | None = None,
-        registrant: str | None = None,
-        budget: Budget = UNLIMITED,
-    ) -> list[Availability]:
-        """Whether `register` would grant each label, by one query. Raises `BudgetExceededError`."""
-        check_identities(self._longest_identity, registrar=registrar, registrant=registrant)
-        wanted = _wanted(judgements)
-        answers = {}
-        if wanted:
-            look_up = partial(self._look_up, zone, wanted, registrar, registrant, budget)
-            answers = self._counted(zone, "read", look_up)
-        return _in_order(judgements, answers)
+        rule: Rule[Q, T],
+        questions: Sequence[tuple[Q, NameId]],
+        by: Author,
+        *,
+        dry_run: bool = False,
+    ) -> list[T]:
+        """The verdicts of one batch of a job, on names of the zone's set."""
+        labels = {label for _, (_, label) in questions}
 
-    def availability_together(
-        self, zone: Zone, questions: Sequence[Question]
-    ) -> list[list[Availability] | None]:
-        """One query for several requests. Ask `availability` for each that it leaves None."""
+        def decide(batch: Batch) -> list[T]:
+            return [batch.decide(rule, each, label, place) for each, (place, label) in questions]
 
-        def answer(batch: Batch, question: Question) -> list[Availability] | None:
-            judgements, registrar, registrant, budget = question
+        if dry_run:
+            return decide(self.read(zone, labels))
+        for attempt in self.writer(zone, labels, by, bulk=True):
+            with attempt as (_, batch):
+                verdicts = decide(batch)
+        return verdicts
+
+    def all_names(self, *zones: str) -> Iterator[Name]:
+        """Zone by zone in the order of labels. No snapshot: writers carry on."""
+        for zone in zones:
+            state, last = self.rollout.load(zone), ""
+            while True:
+                with self.store.transaction() as txn:
+                    names = [*txn.names.page(state, last, self.settings.batch_size).values()]
+                if not names:
+                    break
+                yield from names
+                last = names[-1].label
+            self.store.status(zone)  # Raises if the store has gone backwards meanwhile.
+
+    def zone_names(self) -> list[str]:
+        with self.store.transaction() as txn:
+            return txn.zones.names()
+
+    def members(self, zone: str) -> tuple[str, ...]:
+        """The zones that the store has in its set, sorted."""
+        return self.rollout.load(zone).members
+
+    def objection(self, zone: str) -> str | None:
+        """Why a worker would not answer for it."""
+        return self.store.status(zone).objection
+
+    def summary(self, zone: str) -> ZoneSummary:
+        state = self.rollout.load(zone)
+        with self.store.transaction() as txn:
+            holds = txn.names.holds(state.id)
+            return ZoneSummary(
+                zone,
+                names=txn.names.count(state.id),
+                holds=sum(each.number for each in holds),
+                oldest_hold_seconds=int(max((each.oldest_seconds for each in holds), default=0)),
+                table_sets=len(state.sets),
+                rebuilding=state.next is not None,
+                doubt=txn.status(zone).objection,
+                variant_tlds=[name for name in state.members if name != zone],
+            )
+
+    def vouch(self, zone: str, as_of: float | None = None) -> None:
+        """Say that the zone lacks nothing that was written before that time, or else before now."""
+        with self.store.transaction() as txn:
+            if damage := txn.damage():
+                raise StoreError(f"it is damaged ({damage}); restore it again")
+        with self.store.transaction("write") as txn:
+            txn.zones.vouch(zone, txn.status(zone), as_of)
+
+    def migrate(self) -> str | None:
+        """Bring the store to this release's format. Returns the one that it had, if any."""
+        return self.store.migrate()
+
+    def add_zone(self, zone: str) -> bool:
+        return self.rollout.add_zone(zone)
+
+    def separate(self, zone: str) -> list[str]:
+        return self.rollout.separate(zone)
+
+    def _look_up(self, zone: Zone, labels: Collection[str], deadline: float) -> Lookup:
+        """During a rebuild, a label can have too many keys. It then helps to finish that."""
+        view = self.views.get(zone)
+        while True:
             try:
-                check_identities(self._longest_identity, registrar=registrar, registrant=registrant)
-                holder = Holder.of(registrar, registrant)
-                answers, _ = _decide(batch, _wanted(judgements), holder, budget)
-            except (RequestError, NotCompiledError, BudgetExceededError):
-                return None
-            return _in_order(judgements, answers)
+                return Lookup(view, labels, Budget(self.settings.bridge_budget))
+            except BudgetExceededError:
+                state = view.rebuilding or view.state
+            if time.monotonic() > deadline:
+                cause = f"the keys of zone {state.name!r} are being rebuilt; ask again soon"
+                raise RequestError("unavailable", cause)
+            self.rollout.rebuild(state)
+            view = self.views.refresh(zone)
 
-        def work(batch: Batch, _: Connection) -> list[list[Availability] | None]:
-            return [answer(batch, each) if batch.is_whole else None for each in questions]
+    def _batch(
+        self, lookup: Lookup, found: Found, loaded: dict[str, Table], *, compiles: bool
+    ) -> Batch:
+        """`loaded` keeps old tables that the archive's cache may have no room for."""
 
-        labels = _wanted(chain.from_iterable(judgements for judgements, *_ in questions))
-        with suppress(RequestError), self._metrics.seconds["read"].time():
-            # During a rebuild, one label can have too many keys for all to wait on.
-            if not self._repository.views.get(zone).rebuilding:
-                return self._repository.run(zone, labels, work, "sample")
-        return [None] * len(questions)
+        def compiled(version: str) -> Table | None:
+            table = lookup.view.tables.get(version) or loaded.get(version)
+            if table is None and compiles:
+                table = loaded[version] = self.archive.load(version)
+            return table or self.archive.cached(version)
 
-    def apply(self, zone: Zone, request: PackageRequest) -> PackageReply:
-        label = checked_label(request, self._longest_identity)
-        reads = isinstance(request, InfoRequest)
-        row = None if reads or request.id in (None, "") else ReplyRow(zone.name, label, request)
-
-        def work(batch: Batch, connection: Connection) -> Package | Error:
-            if row and (earlier := row.recall(connection)):
-                self._metrics.replays.inc()
-                return earlier
-            verdict = batch.decide(ops.decide, request, label)
-            if row:
-                # A refusal too: its redelivery must not succeed behind the client's back.
-                row.remember(connection, verdict, batch.now)
-            return verdict
-
-        verdict = self._run(zone, label, work, "read" if reads else "write")
-        if isinstance(verdict, Error):
-            raise RequestError(verdict.code, verdict.message)
-        return PackageReply(id=request.id, package=verdict)
-
-    def observe(self, zone: Zone, request: ObserveRequest) -> ObserveReply:
-        """Most observations change nothing, and take no lock. A redelivered one is only a hint."""
-        label = checked_label(request, self._longest_identity)
-
-        def work(batch: Batch, connection: Connection) -> tuple[ObserveReply, bool]:
-            is_absent = batch.facts(label).held is None
-            freed = freed_rows.recall(connection, batch.zone_id, label) if is_absent else None
-            reply = batch.decide(observing.decide, observing.Observation(request, freed), label)
-            return reply, bool(batch.changes)
-
-        reply, changes = self._run(zone, label, work, "read")
-        if changes:
-            reply, _ = self._run(zone, label, work, "write")
-        return structs.replace(reply, id=request.id)
-
-    def explain(self, zone: Zone, judgement: Judgement, asker: Holder) -> NameExplanation:
-        """Why `availability` answers as it does. Unlike that, it names holders."""
-        check_identities(self._longest_identity, **structs.asdict(asker))
-        label = judgement.u_label or stored_label(judgement.input)
-        if label is None:
-            return explain(zone, judgement, None, asker)
-
-        def work(batch: Batch, _: Connection) -> NameExplanation:
-            return explain(zone, judgement, batch.facts(label), asker)
-
-        return self._run(zone, label, work, "read")
-
-    def rdap_variants(self, zone: Zone, text: str) -> RdapVariants:
-        if (label := stored_label(text)) is None:
-            raise not_found(text)
-        return self._run(zone, label, lambda batch, _: rdap_variants(batch.facts(label)), "read")
-
-    def _look_up(
-        self,
-        zone: Zone,
-        wanted: _Wanted,
-        registrar: str | None,
-        registrant: str | None,
-        budget: Budget,
-    ) -> dict[str, Availability]:
-        if len(wanted) == 1 and self._repository.is_vacant(zone, *wanted):
-            return dict.fromkeys(wanted, FREE)
-        holder, answers = Holder.of(registrar, registrant), dict[str, Availability]()
-
-        def work(batch: Batch, _: Connection) -> dict[str, Availability]:
-            found, steps = _decide(batch, wanted, holder, budget)
-            budget.spend(steps)
-            if batch.is_whole:
-                return found
-            if any(name.has_expired(batch.now) for name in batch.names()):
-                return {}
-            return {label: answer for label, answer in found.items() if answer.is_final}
-
-        # A sample settles a label in a crowd of any size. Where it settles none, read them all.
-        run = self._repository.run
-        while wanted:
-            answers |= run(zone, wanted, work, "sample") or run(zone, wanted, work, "read")
-            wanted = {label: tables for label, tables in wanted.items() if label not in answers}
-        return answers
-
-    def _run(self, zone: Zone, label: str, work: Work[T], access: Literal["read", "write"]) -> T:
-        return self._counted(
-            zone, access, partial(self._repository.run, zone, [label], work, access)
-        )
-
-    def _counted(self, zone: Zone, access: str, ask: Callable[[], T]) -> T:
-        began = perf_counter()
-        try:
-            return ask()
-        except RequestError as error:
-            if error.code == "unavailable":
-                self._metrics.failures.inc()
-            if isinstance(error, ZoneError):
-                self._metrics.trusted.labels(zone.name).set(0)
-            raise
-        finally:
-            self._metrics.seconds[access].observe(perf_counter() - began)
-
-
-def _wanted(judgements: Iterable[Judgement]) -> _Wanted:
-    return {each.u_label: each.tables for each in judgements if each.registrable and each.u_label}
-
-
-def _decide(
-    batch: Batch, wanted: _Wanted, holder: Holder, budget: Budget
-) -> tuple[dict[str, Availability], int]:
-    """Also the steps taken. An attempt that stops for a table to be compiled must cost none."""
-    own = batch.tables.budget = Budget(budget.remaining)
-    answers = {
-        label: availability(batch.facts(label), holder, [table.id for table in tables])
-        if batch.has_names_near(label)
-        else FREE
-        for label, tables in wanted.items()
-    }
-    return answers, budget.remaining - own.remaining
-
-
-def _in_order(
-    judgements: Iterable[Judgement], answers: Mapping[Any, Availability]
-) -> list[Availability]:
-    return [answers.get(each.u_label, _NOT_REGISTRABLE) for each in judgements]
+        tables = TableHistory(lookup.view.sets, compiled, self.settings.activation_budget)
+        return Batch(lookup, found, tables, self.settings.max_package_names)

@@ -2,8 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from contextlib import suppress
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
 
 from msgspec import UNSET, structs
 
@@ -28,8 +27,6 @@ from worker.settings.limits import LimitsSettings
 if TYPE_CHECKING:
     from worker.registry.policy.availability import Availability
     from worker.service.metrics import ServiceMetrics
-
-_Judged: TypeAlias = tuple[tuple[TableVersion, ...], list[Judgement]]
 
 MOST_SHARING = 64
 """Checks in one query. They share a budget too, and so hold a thread no longer than one may."""
@@ -79,7 +76,7 @@ class LabelOps:
             if (zones := zones_of_labels(request)) is not None:
                 return self._zone_by_zone(request, zones, snapshot, budget)
             if request.zone is not None:
-                return self._in_zone(request, snapshot.zone(request.zone), budget)
+                return self._alone(request, snapshot.zone(request.zone), budget)
             tables = tuple(map(snapshot.table, dict.fromkeys(request.table_ids)))
             if self._settings.tables.enforce_validity:
                 require_in_force(tables)
@@ -91,32 +88,41 @@ class LabelOps:
                 "send fewer in one request",
             ) from None
 
-    def _in_zone(self, request: LabelsRequest, zone: Zone, budget: Budget) -> LabelsReply:
-        tables, judgements = _judge_in(zone, request, budget)
-        holder = request.registrar, request.registrant
-        answers = self._registry.get().availability(zone, judgements, *holder, budget)
-        return self._reply(request, tables, judgements, budget, zone, answers)
-
     def check_together(
         self, requests: Sequence[LabelsRequest], zone: Zone
     ) -> list[LabelsReply | None]:
         """From one query. None for each request that must be answered alone, as a bad one must."""
-        judged, share = {}, self._settings.limits.check_budget // MOST_SHARING
-        budgets = [Budget(share) for _ in requests]
-        for place, request in enumerate(requests):
-            with suppress(RequestError, BudgetExceededError):
-                validate(request, self._settings.limits)
-                judged[place] = _judge_in(zone, request, budgets[place])
-        questions = [
-            (judgements, requests[place].registrar, requests[place].registrant, budgets[place])
-            for place, (_, judgements) in judged.items()
-        ]
+        share = self._settings.limits.check_budget // MOST_SHARING
+        return self._in_zone(zone, [(each, Budget(share)) for each in requests], shared=True)
+
+    def _alone(self, request: LabelsRequest, zone: Zone, budget: Budget) -> LabelsReply:
+        (reply,) = self._in_zone(zone, [(request, budget)], shared=False)
+        assert reply
+        return reply
+
+    def _in_zone(
+        self, zone: Zone, requests: Sequence[tuple[LabelsRequest, Budget]], *, shared: bool
+    ) -> list[LabelsReply | None]:
+        registry, checks = self._registry.get(), {}
+        for place, (request, budget) in enumerate(requests):
+            try:
+                if shared:
+                    validate(request, self._settings.limits)
+                judgements = zone.judge(request.labels, request.table_ids, budget=budget)
+                holder = request.registrar, request.registrant
+                checks[place] = registry.new_check(judgements, *holder, budget)
+            except (RequestError, BudgetExceededError):
+                if not shared:
+                    raise
+        registry.settle(zone, [*checks.values()], shared=shared)
         replies: list[LabelsReply | None] = [None] * len(requests)
-        together = self._registry.get().availability_together(zone, questions)
-        for place, answers in zip(judged, together, strict=True):
-            if answers is not None:
-                request, budget = requests[place], budgets[place]
-                replies[place] = self._reply(request, *judged[place], budget, zone, answers)
+        for place, check in checks.items():
+            if not check.unsettled:
+                request, budget = requests[place]
+                tables, answers = zone.judging_tables(request.table_ids), check.answers()
+                replies[place] = self._reply(
+                    request, tables, check.judgements, budget, zone, answers
+                )
         return replies
 
     def _reply(
@@ -160,7 +166,7 @@ class LabelOps:
         for name, label in zip(names, request.labels, strict=True):
             labels[name].append(label)
         replies = {
-            name: self._in_zone(structs.replace(request, labels=own), snapshot.zones[name], budget)
+            name: self._alone(structs.replace(request, labels=own), snapshot.zones[name], budget)
             for name, own in labels.items()
         }
         results = {name: iter(reply.results) for name, reply in replies.items()}
@@ -170,11 +176,6 @@ class LabelOps:
             results=[next(results[name]) for name in names],
             warnings=[*warnings] or UNSET,
         )
-
-
-def _judge_in(zone: Zone, request: LabelsRequest, budget: Budget) -> _Judged:
-    table_ids = request.table_ids
-    return zone.judging_tables(table_ids), zone.judge(request.labels, table_ids, budget=budget)
 
 
 def label_result(judgement: Judgement) -> LabelResult:

@@ -14,7 +14,7 @@ from worker.settings.store import StoreSettings
 if TYPE_CHECKING:
     from prometheus_client import CollectorRegistry
 
-    from worker.registry.registry import Registry
+    from worker.registry.serving import ServingRegistry
 
 log = logging.getLogger(__name__)
 
@@ -34,7 +34,7 @@ class LazyRegistry:
         self._catalog = catalog
         self._metrics = metrics
         self._lock = threading.Lock()
-        self._registry: Registry | None = None
+        self._registry: ServingRegistry | None = None
         self._in_background = False
 
     def start(self) -> None:
@@ -46,7 +46,7 @@ class LazyRegistry:
         if self._settings.zones:
             self.get()
 
-    def get(self) -> Registry:
+    def get(self) -> ServingRegistry:
         if self._registry is None:
             with self._lock:
                 self._registry = self._registry or self._open()
@@ -57,15 +57,15 @@ class LazyRegistry:
             if self._registry is not None:
                 self._registry.close()
 
-    def _open(self) -> Registry:
-        from worker.registry.registry import Registry
+    def _open(self) -> ServingRegistry:
+        from worker.registry.serving import ServingRegistry
 
         if self._settings.store.url == StoreSettings().url:
             log.warning("no [store] url is set, so only the names in a local registry.db count")
-        registry = Registry(self._settings, self._metrics, self._before_change)
+        registry = ServingRegistry(self._settings, self._metrics, self._before_change)
         if self._in_background:
             self._maintain(registry)
         return registry
 
-    def _maintain(self, registry: Registry) -> None:
+    def _maintain(self, registry: ServingRegistry) -> None:
         registry.start(lambda: self._catalog.snapshot.zones.values())

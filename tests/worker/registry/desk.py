@@ -10,7 +10,7 @@ from worker.registry.bulk.importing import import_names
 from worker.registry.bulk.job import Report
 from worker.registry.policy.lists.entry import ListEntry
 from worker.registry.policy.names import Holder
-from worker.registry.repository import Repository
+from worker.registry.registry import Registry
 from worker.service import Service
 from worker.settings import load_settings
 
@@ -112,23 +112,30 @@ def change_table(desk, text, name="latin"):
 
 
 @contextmanager
-def repository_of(desk):
+def registry_of(desk):
     """The desk's store from below, and its zone."""
-    with closing(Repository(desk.service.settings)) as repository:
-        yield repository, desk.service.catalog.snapshot.zone("example")
+    with closing(Registry(desk.service.settings)) as registry:
+        yield registry, desk.service.catalog.snapshot.zone("example")
 
 
 def query(desk, statement):
-    def run(connection):
-        result = connection.exec_driver_sql(statement)
+    with (
+        closing(Registry(desk.service.settings)) as registry,
+        registry.store.transaction("write") as txn,
+    ):
+        result = txn.sql.connection.exec_driver_sql(statement)
         return [tuple(row) for row in result] if result.returns_rows else None
 
-    with closing(Repository(desk.service.settings)) as repository:
-        return repository.database.write(run)
+
+@contextmanager
+def locked(desk, *labels):
+    """While another writer has the keys of these labels."""
+    with registry_of(desk) as (registry, zone), next(registry.writer(zone, labels, "import")):
+        yield
 
 
 def fill(desk, labels, zone="example"):
     entries = [ListEntry(1, label, Holder("filler", "filler")) for label in labels]
-    with repository_of(desk) as (repository, _):
+    with registry_of(desk) as (registry, _):
         target = desk.service.catalog.snapshot.zone(zone)
-        import_names(repository, target, entries, Report(print, lambda *_: None))
+        import_names(registry, target, entries, Report(print, lambda *_: None))

@@ -3,7 +3,7 @@
 import random
 from concurrent.futures import ThreadPoolExecutor
 
-from tests.worker.registry.desk import query, repository_of
+from tests.worker.registry.desk import locked, query, registry_of
 from tests.worker.registry.policy.memory import as_json, request
 from tests.worker.registry.test_random_histories import LABELS, TABLES, random_request, stored
 from worker.registry.policy import ops
@@ -17,18 +17,16 @@ NAMES = (
 def test_they_end_as_if_they_had_come_one_by_one(open_desk, tmp_path):
     together, chance = open_desk({"latin": TABLES[0]}), random.Random(3743)
     apart = open_desk({"latin": TABLES[0]}, url=f"sqlite:///{tmp_path}/apart.db")
-    with repository_of(together) as (repository, zone):
+    with registry_of(together) as (registry, zone):
         for _ in range(12):
-            rows = stored(repository)
+            rows = stored(registry)
             steps = [random_request(chance, rows, ["example"]) for _ in range(25)]
-
-            def work(batch, _, steps=steps):
-                return [
-                    batch.decide(ops.decide, request(op, label, **fields), label)
-                    for op, label, fields in steps
-                ]
-
-            verdicts = repository.run(zone, LABELS, work, "write")
+            for attempt in registry.writer(zone, LABELS, "import"):
+                with attempt as (_, batch):
+                    verdicts = [
+                        batch.decide(ops.decide, request(op, label, **fields), label)
+                        for op, label, fields in steps
+                    ]
             replies = [apart.ask(op, label, **fields) for op, label, fields in steps]
             assert as_json(verdicts) == [each.get("package") or each["error"] for each in replies]
             assert query(together, NAMES) == query(apart, NAMES)
@@ -37,12 +35,6 @@ def test_they_end_as_if_they_had_come_one_by_one(open_desk, tmp_path):
 def test_the_key_of_each_of_their_labels_is_locked(open_desk):
     desk, impatient = open_desk(), open_desk(store={"timeout_seconds": 1})
     desk.check("cafe")
-
-    def while_locked(*_):
-        with ThreadPoolExecutor() as pool:
-            return list(
-                pool.map(lambda label: impatient.refusal("register", label), ["cafe", "the"])
-            )
-
-    with repository_of(desk) as (repository, zone):
-        assert repository.run(zone, ["café", "thé"], while_locked, "write") == ["unavailable"] * 2
+    with locked(desk, "café", "thé"), ThreadPoolExecutor() as pool:
+        refusals = pool.map(lambda label: impatient.refusal("register", label), ["cafe", "the"])
+        assert list(refusals) == ["unavailable"] * 2

@@ -9,7 +9,7 @@ import pytest
 
 import lgr_engine
 from tests.support import sampled
-from tests.worker.registry.desk import ALICE, BOB, CAROL, change_table, query, repository_of
+from tests.worker.registry.desk import ALICE, BOB, CAROL, change_table, query, registry_of
 from tests.worker.registry.tables import ALLOCATABLE, both_ways, latin
 
 UMLAUT = both_ways("ä", "ü", "allocatable")
@@ -37,8 +37,9 @@ NAMES = """
 """
 
 
-def stored(repository):
-    return repository.database.read(lambda each: each.exec_driver_sql(NAMES).all())
+def stored(registry):
+    with registry.store.transaction() as txn:
+        return txn.sql.connection.exec_driver_sql(NAMES).all()
 
 
 def at(row):
@@ -142,7 +143,7 @@ def test_packages_stay_whole_and_apart(open_desk, policy, other_policy, identity
     desk = open_desk(tables, own=["latin"], variant_policy=policy, others=others)
     model, chance = Model(identity, [SECOND] if others else []), random.Random(policy)
     done, spanning = Counter(), set()
-    with repository_of(desk) as (repository, _):
+    with registry_of(desk) as (registry, _):
         for _ in range(STEPS):
             if model.rows and chance.random() < 0.02:
                 model.table = chance.choice([0, 0, *range(len(TABLES))])
@@ -155,7 +156,7 @@ def test_packages_stay_whole_and_apart(open_desk, policy, other_policy, identity
             refusal = desk.refusal(op, label, **fields)
             assert refusal not in ("internal", "unavailable")
             assert op != "register" or offered == (refusal is None)
-            rows = stored(repository)
+            rows = stored(registry)
             assert refusal is None or set(rows) == set(model.rows)
             model.step(rows)
             spanning |= {

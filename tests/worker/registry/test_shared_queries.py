@@ -5,7 +5,7 @@ from itertools import product
 
 from tests.worker.registry.desk import ALICE, BOB, LINKED, fill, query
 from tests.worker.registry.tables import both_ways, latin
-from worker.registry import registry
+from worker.registry import serving
 
 
 def body(*labels, **fields):
@@ -71,15 +71,16 @@ def test_a_bad_request_is_left_to_run_alone(desk):
 
 def test_a_fault_of_ours_leaves_all_to_run_alone(lone_desk, monkeypatch):
     lone_desk.do("register", "a")
-    monkeypatch.setattr(registry, "availability", lambda *_: 1 / 0)
+    monkeypatch.setattr(serving, "availability", lambda *_: 1 / 0)
     assert together(lone_desk, [body("a"), body("b")]) == [None, None]
     assert lone_desk.metric("lgr_requests_total", op="check") == 0
 
 
-def test_a_part_of_a_crowd_settles_nothing(desk):
+def test_a_part_of_a_crowd_settles_only_what_no_further_name_could_change(desk):
     fill(desk, ["".join(letters) for letters in product("eé", repeat=7)])
     fill(desk, ["café"])
-    assert together(desk, [body("e" * 7), body("cafe")]) == [None, None]
+    bodies = [body("e" * 7), body("cafe"), body("free")]
+    assert together(desk, bodies) == [*alone(desk, bodies[:1]), None, None]
 
 
 def test_a_zone_in_doubt_answers_none_of_them(desk):

@@ -10,9 +10,10 @@ from msgspec import structs
 import lgr_engine
 from lgr_client.errors import RequestError
 from lgr_client.messages.packages import DeleteRequest, RegisterRequest
+from lgr_engine.limits import UNLIMITED
 from tests.support import sampled
 from worker.catalog import TableVersion, Zone
-from worker.registry.registry import Registry
+from worker.registry.serving import ServingRegistry
 from worker.settings import Secret, load_settings
 from worker.settings.store import StoreSettings
 from worker.settings.zones import ZoneSettings
@@ -42,7 +43,7 @@ def test_every_pair_collides_both_ways(shared, postgres, tmp_path):
         for url in (f"sqlite:///{tmp_path}/registry.db", postgres.new_schema()):
             store = StoreSettings(url=Secret(url), timeout_seconds=60)
             settings = structs.replace(load_settings(None, {}), store=store)
-            registries.append(stack.enter_context(closing(Registry(settings))))
+            registries.append(stack.enter_context(closing(ServingRegistry(settings))))
         for table_id, labels in sampled(pairs.items()):
             zone = zone_of(shared, table_id)
             for registry in registries:
@@ -52,7 +53,9 @@ def test_every_pair_collides_both_ways(shared, postgres, tmp_path):
 
 def assert_refused(registry, zone, held, wanted):
     registry.apply(zone, request(zone, held, "alice"))
-    (answer,) = registry.availability(zone, zone.judge([wanted]), "one", "bob")
+    check = registry.new_check(zone.judge([wanted]), "one", "bob", UNLIMITED)
+    registry.settle(zone, [check], shared=False)
+    (answer,) = check.answers()
     assert not answer.available
     with pytest.raises(RequestError) as refusal:
         registry.apply(zone, request(zone, wanted, "bob"))

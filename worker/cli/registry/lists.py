@@ -72,9 +72,9 @@ def import_(
         with _open_list(session, target, file, options) as names:
             if history:
                 limits = session.settings.limits.for_tables()
-                read_history(session.repository, target.name, history, limits)
+                read_history(session.registry, target.name, history, limits)
             with reporting("added", "present", as_json=as_json) as report:
-                import_names(session.repository, target, names.entries(), report)
+                import_names(session.registry, target, names.entries(), report)
     left_out = report.counts["unreadable"] or report.counts["outside"]
     if not (names.names or left_out or names.is_export):
         raise CommandError(f"{names.file.name} holds no names")
@@ -136,16 +136,16 @@ def sync(
                     f"{names.file.name} is a zone file, which lacks the names that are not "
                     "delegated; to free those too, give --format zone"
                 )
-            taken = _time_taken(names.file, as_of)
             listed = RegistryList(
                 zone=target.name,
-                settled_before=taken - min(grace, taken),
-                lapsed_before=taken - transfer_days * _DAY,
+                taken=_time_taken(names.file, as_of),
+                grace_seconds=grace,
+                transfer_seconds=transfer_days * _DAY,
             )
             try:
                 with reporting("added", "freed", as_json=as_json, dry_run=dry_run) as report:
-                    unproven = sync_names(
-                        session.repository,
+                    before, doubt, unproven = sync_names(
+                        session.registry,
                         target,
                         names.entries(),
                         listed,
@@ -155,8 +155,11 @@ def sync(
                     )
             except SuspectListError as error:
                 raise CommandError(f"{names.file.name}: {error}; nothing was changed") from None
-        is_trusted = dry_run or _end_doubt(session, target.name, taken, unproven)
-    if _warn_of_holders(names, options) or not is_trusted:
+    if doubt:
+        tell(f"zone {target.name!r} stays unavailable: {doubt}; {unproven or 'take a later list'}")
+    elif before:
+        tell(f"zone {target.name!r} is trusted again")
+    if _warn_of_holders(names, options) or doubt:
         raise typer.Exit(EXIT_FINDINGS)
 
 
@@ -197,19 +200,6 @@ def _warn_of_holders(names: NameList, options: ReadOptions) -> bool:
             f"name it with --{identity}-column, or give that flag '' if there is none"
         )
     return lacks_column
-
-
-def _end_doubt(session: CommandSession, zone: str, taken: float, unproven: str | None) -> bool:
-    """Vouch also where no doubt is recorded: a worker may have yet to notice a restore."""
-    trust = session.repository.trust
-    before = trust.require(zone).doubt
-    if unproven is None:
-        trust.vouch(zone, as_of=taken)
-    if doubt := trust.require(zone).doubt:
-        tell(f"zone {zone!r} stays unavailable: {doubt}; {unproven or 'take a later list'}")
-    elif before:
-        tell(f"zone {zone!r} is trusted again")
-    return doubt is None
 
 
 def _time_taken(file: LabelFile, as_of: str | None) -> float:

@@ -64,7 +64,7 @@ def dns(
         target = next(iter(opened)) if default is None else default
         report = stack.enter_context(reporting("published"))
         snapshot = stack.enter_context(
-            store_snapshot(session.repository, target, report, to_publish=True)
+            store_snapshot(session.registry, target, report, to_publish=True)
         )
         for file in opened.values():
             if file.zone not in snapshot.states:
@@ -116,7 +116,7 @@ def escrow(config: ConfigFile, zone: ZoneOption = None) -> None:
         zones = session.zone_names() if session.means_whole_set else [first]
         with (
             reporting("variants", "tables") as report,
-            store_snapshot(session.repository, first, report, to_publish=True) as snapshot,
+            store_snapshot(session.registry, first, report, to_publish=True) as snapshot,
         ):
             if apart := [each for each in zones if each not in snapshot.states]:
                 raise CommandError(

@@ -54,7 +54,7 @@ def export(
     with open_session(config, zone, create=False) as session:
         name = session.stored_zone_name()
         whole_set = whole_set or session.means_whole_set
-        members = session.repository.rollout.load(name).members
+        members = session.registry.members(name)
         apart = {*variant_sets(session.settings.zones).get(name, ())} - {*members}
         if whole_set and apart:
             raise CommandError(
@@ -63,7 +63,7 @@ def export(
             )
         session.warn_of_doubt(*members if whole_set else [name])
         with reporting("exported") as report, _output(file) as output:
-            export_names(session.repository, name, output, report, whole_set=whole_set)
+            export_names(session.registry, name, output, report, whole_set=whole_set)
             if history:
                 _write_history(session, name, history)
 
@@ -91,10 +91,10 @@ def impact(
     if add and replaces:
         raise CommandError("give --replaces or --add, not both")
     with open_session(config, zone, create=False) as session:
-        repository, limits = session.repository, session.settings.limits.for_tables()
+        registry, limits = session.registry, session.settings.limits.for_tables()
         new = None if table is None else lgr_engine.load(table, limits)
         target = session.zone(session.zone_of_set())
-        members = stored_members(repository, target)
+        members = stored_members(registry, target)
         if table is None and (add or replaces or not (target.others or members[1:])):
             raise CommandError("give NEW-TABLE; only a zone in a set (`variant_of`) needs none")
         session.warn_of_doubt(*members)
@@ -103,10 +103,10 @@ def impact(
         replaced = _replaced_table(target, replaces, table) if table and not add else None
         totals = ("examined", "invalid", "collides") if new else ("collides",)
         with reporting(*totals, as_json=as_json) as report:
-            if new is None or repository.rollout.load(members[0]).members != tuple(members):
-                assess_join(repository, target, report)
+            if new is None or registry.members(members[0]) != tuple(members):
+                assess_join(registry, target, report)
             if new:
-                assess_impact(repository, target, new, replaced, report)
+                assess_impact(registry, target, new, replaced, report)
     if report.counts["invalid"] or report.counts["collides"]:
         raise typer.Exit(EXIT_FINDINGS)
 
@@ -126,7 +126,7 @@ app.add_typer(publish.app, name="publish", rich_help_panel="Names")
 
 def _write_history(session: CommandSession, zone: str, folder: Path) -> None:
     try:
-        write_history(session.repository, zone, folder)
+        write_history(session.registry, zone, folder)
     except OSError as error:
         raise CommandError(f"{error.filename or folder}: {error.strerror}") from None
 

@@ -15,7 +15,7 @@ from worker.catalog import Zone
 from worker.cli.options import compile_zone
 from worker.cli.output import CommandError, print_json, printable, tell, warn_of_zone_change
 from worker.registry.bulk.job import Note, Report
-from worker.registry.repository import Repository
+from worker.registry.registry import Registry
 from worker.settings import Settings, load_settings
 from worker.settings.zones import variant_sets, zone_key
 
@@ -34,9 +34,9 @@ _PROGRESS_SECONDS = {"terminal": 0.2, "log": 5.0}
 
 
 class CommandSession:
-    def __init__(self, settings: Settings, repository: Repository, zone: str | None) -> None:
+    def __init__(self, settings: Settings, registry: Registry, zone: str | None) -> None:
         self.settings = settings
-        self.repository = repository
+        self.registry = registry
         self._asked_for = zone
 
     def zone_names(self) -> list[str]:
@@ -69,17 +69,17 @@ class CommandSession:
     def stored_zone_name(self) -> str:
         """Also one that the store has, though the configuration does not."""
         asked_for = zone_key(self._asked_for or "")
-        if asked_for and asked_for in self.repository.rollout.zone_names():
+        if asked_for and asked_for in self.registry.zone_names():
             return asked_for
         return self.zone_of_set()
 
     def warn_of_doubt(self, *zones: str) -> None:
         for zone in zones:
-            if doubt := self.repository.trust.require(zone).objection:
+            if doubt := self.registry.objection(zone):
                 tell(f"warning: zone {zone!r} may lack names: {doubt}")
 
     def zone(self, name: str) -> Zone:
-        return compile_zone(self.settings, name, lambda: self.repository.archive)
+        return compile_zone(self.settings, name, lambda: self.registry.archive)
 
 
 @contextmanager
@@ -94,8 +94,8 @@ def open_session(
     thresholds = gc.get_threshold()
     gc.set_threshold(_OBJECTS_TO_COLLECT)
     try:
-        with closing(Repository(settings, before_change=warn)) as repository:
-            yield CommandSession(settings, repository, zone)
+        with closing(Registry(settings, before_change=warn)) as registry:
+            yield CommandSession(settings, registry, zone)
     except BrokenPipeError:
         raise
     except OSError as error:

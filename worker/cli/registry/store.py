@@ -1,31 +1,16 @@
 """The `lgr registry` commands that look after the store, and its zones' keys and links."""
 
-from functools import partial
 from typing import Annotated
 
 import typer
-from msgspec import Struct
-from sqlalchemy import Connection
 
 from worker.cli.options import ConfigFile, JsonOption
 from worker.cli.output import EXIT_FINDINGS, CommandError, print_json, printable, tell
 from worker.cli.registry.session import ZoneOption, open_session, reporting
 from worker.registry.bulk.impact import assess_join
 from worker.registry.bulk.variant_sets import finish_rebuild, join_packages
-from worker.registry.repository import Repository
 from worker.registry.store.migrations import FORMAT
 from worker.settings.zones import variant_sets, zone_key
-
-
-class _Status(Struct, frozen=True):
-    zone: str
-    names: int
-    holds: int
-    oldest_hold_seconds: int
-    table_sets: int
-    rebuilding: bool
-    doubt: str | None
-    variant_tlds: list[str]
 
 
 def status(config: ConfigFile, zone: ZoneOption = None, as_json: JsonOption = False) -> None:
@@ -34,12 +19,12 @@ def status(config: ConfigFile, zone: ZoneOption = None, as_json: JsonOption = Fa
     $ lgr registry status --config lgr.toml
     """
     with open_session(config, zone, create=False) as session:
-        names, stored = session.zone_names(), session.repository.rollout.zone_names()
+        names, stored = session.zone_names(), session.registry.zone_names()
         if zone is None and (others := [name for name in stored if name not in names]):
             tell(f"the store also has {', '.join(others)}, which the configuration lacks")
         # A zone that the store lacks is an error, so it comes last.
         for name in sorted(names, key=lambda name: name not in stored):
-            found = _status(session.repository, name)
+            found = session.registry.summary(name)
             if as_json:
                 print_json(found)
                 continue
@@ -62,8 +47,8 @@ def vouch(config: ConfigFile, zone: ZoneOption = None) -> None:
     """
     with open_session(config, zone, create=False) as session:
         for name in session.zone_names():
-            found = _status(session.repository, name)
-            session.repository.trust.vouch(name)
+            found = session.registry.summary(name)
+            session.registry.vouch(name)
             print(printable(f"{name}: vouched for, with {found.names:,} names"))
 
 
@@ -76,7 +61,7 @@ def rekey(config: ConfigFile, zone: ZoneOption = None) -> None:
     """
     with open_session(config, zone, rolls_out=True) as session, reporting("rekeyed") as report:
         for target in map(session.zone, session.zone_names()):
-            finish_rebuild(session.repository, target, report)
+            finish_rebuild(session.registry, target, report)
 
 
 def migrate(
@@ -90,28 +75,13 @@ def migrate(
     $ lgr registry migrate --config lgr.toml
     """
     with open_session(config, create=create) as session:
-        rollout = session.repository.rollout
-        found = session.repository.database.migrate()
+        found = session.registry.migrate()
         before = "was empty" if found is None else f"had format {found}"
         print(f"the store {before}, and has format {FORMAT}")
         for name in map(zone_key, session.settings.zones):
-            if create and rollout.add_zone(name):
+            if create and session.registry.add_zone(name):
                 print(printable(f"made the zone {name}, with every name free"))
-            rollout.load(name)
-
-
-def _status(repository: Repository, zone: str) -> _Status:
-    def count(zone_id: int, connection: Connection) -> tuple[int, int, int]:
-        holds = repository.names.holds(connection, zone_id)
-        oldest = max((each.oldest_seconds for each in holds), default=0)
-        held = sum(each.number for each in holds)
-        return repository.names.count(connection, zone_id), held, int(oldest)
-
-    state = repository.rollout.load(zone)
-    numbers = repository.database.read(partial(count, state.id))
-    doubt = repository.trust.require(zone).objection
-    others = [name for name in state.members if name != zone]
-    return _Status(zone, *numbers, len(state.sets), state.next is not None, doubt, others)
+            session.registry.members(name)  # An error if the store lacks it.
 
 
 def join(config: ConfigFile, zone: ZoneOption = None, as_json: JsonOption = False) -> None:
@@ -127,9 +97,9 @@ def join(config: ConfigFile, zone: ZoneOption = None, as_json: JsonOption = Fals
         if not target.others:
             raise CommandError(f"no `variant_of` links the zone {target.name} with another")
         with reporting("joined", "collides", as_json=as_json) as report:
-            finish_rebuild(session.repository, target, report)
-            join_packages(session.repository, target, report)
-            assess_join(session.repository, target, report)
+            finish_rebuild(session.registry, target, report)
+            join_packages(session.registry, target, report)
+            assess_join(session.registry, target, report)
     if report.counts["collides"]:
         raise typer.Exit(EXIT_FINDINGS)
 
@@ -148,6 +118,6 @@ def separate(config: ConfigFile, zone: ZoneOption = None) -> None:
         name = session.stored_zone_name()
         if len(variant_sets(session.settings.zones).get(name, ())) > 1:
             raise CommandError(f"a `variant_of` still links the zone {name}; take that out first")
-        others = session.repository.rollout.separate(name)
+        others = session.registry.separate(name)
     outcome = f"separated from {', '.join(others)}" if others else "it is in no set"
     print(printable(f"{name}: {outcome}"))

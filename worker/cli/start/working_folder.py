@@ -11,7 +11,7 @@ from msgspec import Struct, structs
 from worker.catalog.look_alikes import warn_of_unlinked_scripts
 from worker.cli.options import CONFIG, compile_zone
 from worker.cli.output import CommandError
-from worker.registry.repository import Repository
+from worker.registry.registry import Registry
 from worker.settings import load_settings
 from worker.settings.zones import VariantPolicy
 
@@ -124,7 +124,7 @@ def _make_store(config: Path, zone_name: str) -> None:
         store=structs.replace(settings.store, create=True),
     )
     zone = compile_zone(settings, zone_name)
-    with closing(Repository(settings)) as repository:
-        repository.database.migrate()
-        repository.rollout.add_zone(zone.name)
+    with closing(Registry(settings)) as registry:
+        registry.migrate()
+        registry.add_zone(zone.name)
     warn_of_unlinked_scripts(zone)

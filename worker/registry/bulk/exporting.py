@@ -19,15 +19,15 @@ from worker.registry.policy.lists.entry import Details, Hold
 from worker.registry.policy.names import Name
 from worker.registry.policy.observations.reviews import AwaitedReview
 from worker.registry.policy.spelling import a_label
-from worker.registry.repository import Repository
+from worker.registry.registry import Registry
 from worker.registry.zones.rollout import stored_versions
 
 
 def export_names(
-    repository: Repository, zone: str, output: TextIO, report: Report, *, whole_set: bool = False
+    registry: Registry, zone: str, output: TextIO, report: Report, *, whole_set: bool = False
 ) -> None:
     """Package by package, in the order that `import` needs."""
-    with store_snapshot(repository, zone, report) as snapshot:
+    with store_snapshot(registry, zone, report) as snapshot:
         states = snapshot.states.values()
         digests = {n: digest for state in states for digest, n in state.digests.items()}
         writer = csv.writer(output, lineterminator="\n")
@@ -84,18 +84,18 @@ _INDEX = "table-sets.json"
 _Sets = list[dict[str, Annotated[str, msgspec.Meta(pattern=r"^[0-9a-f]+\Z")]]]
 
 
-def write_history(repository: Repository, zone: str, folder: Path) -> None:
+def write_history(registry: Registry, zone: str, folder: Path) -> None:
     """Each table goes in a file named by its version. Raises `OSError`."""
-    states = repository.rollout.load_set([zone], {}).values()
+    states = registry.rollout.load_set([zone], {}).values()
     known = {d: state.sets[number] for state in states for d, number in state.digests.items()}
     sets = [each.versions for each in known.values()]
     folder.mkdir(parents=True, exist_ok=True)
     for version in stored_versions(states):
-        (folder / version).write_bytes(repository.archive.source(version))
+        (folder / version).write_bytes(registry.archive.source(version))
     (folder / _INDEX).write_bytes(msgspec.json.format(msgspec.json.encode(sets)) + b"\n")
 
 
-def read_history(repository: Repository, zone: str, folder: Path, limits: Limits) -> None:
+def read_history(registry: Registry, zone: str, folder: Path, limits: Limits) -> None:
     """Raises `OSError`, `LabelFileError` and `TableError`."""
     try:
         sets = msgspec.json.decode((folder / _INDEX).read_bytes(), type=_Sets)
@@ -103,7 +103,7 @@ def read_history(repository: Repository, zone: str, folder: Path, limits: Limits
         raise LabelFileError(str(error), str(folder / _INDEX)) from None
     for versions in sets:
         tables = [_load(folder / version, name, limits) for name, version in versions.items()]
-        repository.rollout.announce([zone], tables, runs=False)
+        registry.rollout.announce([zone], tables, runs=False)
 
 
 def _load(path: Path, table_id: str, limits: Limits) -> TableVersion:

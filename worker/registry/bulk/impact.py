@@ -14,44 +14,44 @@ from worker.registry.bulk.job import Note, Report, batches, scratch_database
 from worker.registry.bulk.variant_sets import report_collisions, stored_members
 from worker.registry.policy.lists.joining import MOST_NAMED
 from worker.registry.policy.names import Name
-from worker.registry.repository import Repository
+from worker.registry.registry import Registry
 
 
 def assess_impact(
-    repository: Repository, zone: Zone, new: Table, replaced: TableVersion | None, report: Report
+    registry: Registry, zone: Zone, new: Table, replaced: TableVersion | None, report: Report
 ) -> None:
     """For the names of every zone of the set, as a table of one counts in all."""
 
     def examined() -> Iterator[Name]:
-        for name in _existing(repository, stored_members(repository, zone)):
+        for name in _existing(registry, stored_members(registry, zone)):
             report.counts["examined"] += 1
             if replaced and (fault := _new_fault(name, replaced, new)):
                 report.note(_about(zone, Note("invalid", name.label, fault, zone=name.zone)))
             yield name
 
-    for note in _begin_to_collide(repository, examined(), [new], zone.all_tables, report):
+    for note in _begin_to_collide(registry, examined(), [new], zone.all_tables, report):
         report.note(_about(zone, note))
 
 
-def assess_join(repository: Repository, zone: Zone, report: Report) -> None:
+def assess_join(registry: Registry, zone: Zone, report: Report) -> None:
     """The collisions across the zones of a set, and those that one's tables make in another."""
-    report_collisions(repository, zone, report)
-    for name in stored_members(repository, zone):
+    report_collisions(registry, zone, report)
+    for name in stored_members(registry, zone):
         if member := zone.members.get(name):
             own = member.tables + member.collision_tables
             if foreign := [each.table for each in zone.all_tables if each not in own]:
-                names = _existing(repository, [name])
-                for note in _begin_to_collide(repository, names, foreign, own, report):
+                names = _existing(registry, [name])
+                for note in _begin_to_collide(registry, names, foreign, own, report):
                     detail = f"{note.detail}, under a table of another zone"
                     report.note(structs.replace(note, detail=detail))
 
 
-def _existing(repository: Repository, zones: Iterable[str]) -> Iterator[Name]:
-    return (name for name in repository.all_names(*zones) if name.exists)
+def _existing(registry: Registry, zones: Iterable[str]) -> Iterator[Name]:
+    return (name for name in registry.all_names(*zones) if name.exists)
 
 
 def _begin_to_collide(
-    repository: Repository,
+    registry: Registry,
     names: Iterable[Name],
     new: Sequence[Table],
     today: Iterable[TableVersion],
@@ -60,7 +60,7 @@ def _begin_to_collide(
     key, old = Collisions(new).key, [each.table for each in today]
     with scratch_database() as scratch:
         scratch.execute("CREATE TABLE names (key TEXT, label TEXT, zone TEXT, package TEXT)")
-        for batch in batches(names, repository.settings.batch_size):
+        for batch in batches(names, registry.settings.batch_size):
             rows = [(key(name.label), name.label, name.zone, name.package) for name in batch]
             scratch.executemany("INSERT INTO names VALUES (?, ?, ?, ?)", rows)
             report.advance(len(batch), "examined")

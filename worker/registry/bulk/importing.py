@@ -1,69 +1,57 @@
 """Loading a list of names that exist, batch by batch."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
-from functools import partial
+from typing import Literal
 
 import msgspec
-from sqlalchemy import Connection
 
 from worker.catalog import Zone
-from worker.registry.batch import Batch
 from worker.registry.bulk.job import Note, Report, batches, scratch_database
 from worker.registry.policy.lists import importing
 from worker.registry.policy.lists.entry import ListEntry
-from worker.registry.repository import Repository
+from worker.registry.registry import Registry
 
 
 def import_names(
-    repository: Repository,
+    registry: Registry,
     zone: Zone,
     entries: Iterable[ListEntry | Note],
     report: Report,
     *,
     dry_run: bool = False,
-    announce_each: bool = False,
+    by: Literal["import", "sync"] = "import",
 ) -> None:
     """Each batch is one transaction, so an import that was cut short can simply be run again."""
-    quiet = {"present"} if announce_each else {"present", "added"}
-    in_order = _by_key(repository, zone, entries, report)
-    for batch in batches(in_order, repository.settings.batch_size):
-        today = datetime.now(UTC).date()
-        judged = [importing.judge_entry(zone.members[e.zone or zone.name], e, today) for e in batch]
-        work = partial(_decide_all, judged, quiet)
-        labels = {entry.label for entry in batch}
-        notes, counted = repository.run(zone, labels, work, "read" if dry_run else "bulk")
-        report.counts.update(counted)
+    in_order = _by_key(registry, zone, entries, report)
+    for batch in batches(in_order, registry.settings.batch_size):
+        today, questions = datetime.now(UTC).date(), []
+        for entry in batch:
+            own = zone.members[entry.zone or zone.name]
+            questions.append((importing.judge_entry(own, entry, today), (own.name, entry.label)))
+        found = registry.decide_each(zone, importing.decide, questions, by, dry_run=dry_run)
+        notes = []
+        for entry, findings in zip(batch, found, strict=True):
+            for kind, detail in findings:
+                if kind == "present" or (kind == "added" and by == "import"):
+                    report.counts[kind] += 1
+                else:
+                    notes.append(Note(kind, entry.label, detail, entry.line, entry.zone))
         for note in sorted(notes, key=lambda note: note.line or 0):
             report.note(note)
         report.advance(len(batch), "loaded")
 
 
-def _decide_all(
-    entries: Sequence[importing.JudgedEntry], quiet: Collection[str], batch: Batch, _: Connection
-) -> tuple[list[Note], list[str]]:
-    """The notes, and the kind of each finding that is only counted."""
-    notes, counted = [], []
-    for judged in entries:
-        entry = judged.entry
-        for kind, detail in batch.decide(importing.decide, judged, entry.label, entry.zone):
-            if kind in quiet:
-                counted.append(kind)
-            else:
-                notes.append(Note(kind, entry.label, detail, entry.line, entry.zone))
-    return notes, counted
-
-
 def _by_key(
-    repository: Repository, zone: Zone, entries: Iterable[ListEntry | Note], report: Report
+    registry: Registry, zone: Zone, entries: Iterable[ListEntry | Note], report: Report
 ) -> Iterator[ListEntry]:
     """In the order of the store's index, so that a batch touches few of its pages however large it
     grows. Names that collide keep the order of the file, and a broken file imports nothing.
     """
-    digest = repository.views.get(zone).state.maps[-1].keys.digest
+    digest = registry.views.get(zone).state.maps[-1].keys.digest
     with scratch_database() as scratch:
         scratch.execute("CREATE TABLE entries (digest INTEGER, entry BLOB)")
-        for batch in batches(entries, repository.settings.batch_size):
+        for batch in batches(entries, registry.settings.batch_size):
             rows = []
             for each in batch:
                 if isinstance(each, Note):

@@ -6,22 +6,21 @@ The store's transaction ends with the copying, so a slow reader of the output ho
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import partial
 from itertools import groupby
 from operator import attrgetter
 
 import msgspec
 from msgspec import Struct
-from sqlalchemy import Connection, select
 
 from lgr_client.errors import RequestError
 from worker.registry.bulk.job import Report, scratch_database, scratch_faults
 from worker.registry.policy.names import Name
 from worker.registry.policy.publishing import ZoneVariant, zone_variants
 from worker.registry.policy.table_history import TableHistory, TableSets
-from worker.registry.repository import Repository
+from worker.registry.registry import Registry
+from worker.registry.store.transaction import Transaction
 from worker.registry.store.trust import ZoneError
-from worker.registry.store.zone_rows import ZoneRows, ZoneState
+from worker.registry.store.zone_rows import ZoneState
 from worker.registry.zones.rollout import stored_sets
 
 _IN_ORDER = """
@@ -56,7 +55,7 @@ class StoreSnapshot(Struct, frozen=True):
 
 @contextmanager
 def store_snapshot(
-    repository: Repository, zone: str, report: Report, *, to_publish: bool = False
+    registry: Registry, zone: str, report: Report, *, to_publish: bool = False
 ) -> Iterator[StoreSnapshot]:
     """Raises `RequestError`. Writers carry on meanwhile.
 
@@ -65,50 +64,42 @@ def store_snapshot(
 
     def require_trust(zones: Iterable[str]) -> None:
         for each in zones:
-            if (doubt := repository.trust.require(each).objection) and to_publish:
+            if (doubt := registry.objection(each)) and to_publish:
                 cause = f"zone {each!r} may be wrong, so nothing is published: {doubt}"
                 raise RequestError("unavailable", cause)
 
     # Before too, as a sync may end the doubt while the names are being copied.
-    require_trust(repository.rollout.load(zone).members)
+    require_trust(registry.members(zone))
     with scratch_database() as scratch:
-        copy = partial(_copy, repository, zone, scratch, report)
-        states, now = repository.database.read_snapshot(copy)
+        scratch.execute("CREATE TABLE names (zone, label, package, tables, follows, id, name)")
+        with registry.store.transaction("snapshot") as txn:
+            states = {name: _state(txn, name) for name in _state(txn, zone).members}
+            now = txn.now()
+            for state in states.values():
+                _copy(txn, state, registry.settings.batch_size, scratch, report)
         require_trust(states)
         # Only the names' own tables are asked, so none counts as today's.
         sets = TableSets(stored_sets(states.values()), {}, 0, ())
-        tables = TableHistory(sets, repository.archive.load, repository.settings.activation_budget)
+        tables = TableHistory(sets, registry.archive.load, registry.settings.activation_budget)
         yield StoreSnapshot(scratch, states, now, tables)
 
 
-def _copy(
-    repository: Repository,
-    zone: str,
-    scratch: sqlite3.Connection,
-    report: Report,
-    connection: Connection,
-) -> tuple[dict[str, ZoneState], float]:
-    def state_of(name: str) -> ZoneState:
-        if (state := ZoneRows(connection, backend).load(name)) is None:
-            raise ZoneError(name, "it has vanished from the store")
-        return state
+def _state(txn: Transaction, zone: str) -> ZoneState:
+    if (state := txn.zones.load(zone)) is None:
+        raise ZoneError(zone, "it has vanished from the store")
+    return state
 
-    backend, size = repository.database.backend, repository.settings.batch_size
-    states = {name: state_of(name) for name in state_of(zone).members}
-    now = connection.execute(select(backend.now)).scalar_one()
-    with scratch_faults():
-        # An earlier attempt may have lost its connection half way.
-        scratch.execute("DROP TABLE IF EXISTS names")
-        scratch.execute("CREATE TABLE names (zone, label, package, tables, follows, id, name)")
-    for state in states.values():
-        last = ""
-        while page := repository.names.page(connection, state, last, size):
-            rows = [
-                (*n.id, n.package, n.tables, not n.is_registered, at, msgspec.json.encode(n))
-                for at, n in page.items()
-            ]
-            with scratch_faults():
-                scratch.executemany("INSERT INTO names VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
-            report.advance(len(rows), "read")
-            last = rows[-1][1]
-    return states, now
+
+def _copy(
+    txn: Transaction, state: ZoneState, size: int, scratch: sqlite3.Connection, report: Report
+) -> None:
+    last = ""
+    while page := txn.names.page(state, last, size):
+        rows = [
+            (*n.id, n.package, n.tables, not n.is_registered, at, msgspec.json.encode(n))
+            for at, n in page.items()
+        ]
+        with scratch_faults():
+            scratch.executemany("INSERT INTO names VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
+        report.advance(len(rows), "read")
+        last = rows[-1][1]

@@ -2,19 +2,19 @@
 
 import sqlite3
 from collections.abc import Iterable, Iterator
-from functools import partial
+from typing import NamedTuple
 
 import msgspec
-from sqlalchemy import Connection
 
 from worker.catalog import Zone
-from worker.registry.batch import Batch
 from worker.registry.bulk.importing import import_names, note_repeat
-from worker.registry.bulk.job import Note, Report, batches, scratch_database
+from worker.registry.bulk.job import Note, Report, batches, scratch_database, scratch_faults
 from worker.registry.policy.lists.entry import ListEntry, stated
 from worker.registry.policy.lists.syncing import RegistryList, decide, differs
 from worker.registry.policy.names import Name, deciding_identity
-from worker.registry.repository import Repository
+from worker.registry.registry import Registry
+
+_ENTRY = "SELECT entry FROM listed WHERE label = ?"
 
 FREE_SHARE = 0.02
 FREE_ANYWAY = 10
@@ -25,8 +25,16 @@ class SuspectListError(Exception):
     """The list may be incomplete, so nothing was changed."""
 
 
+class SyncOutcome(NamedTuple):
+    doubt_before: str | None = None
+    doubt: str | None = None
+    """Why the zone stays unavailable, if it does."""
+    unproven: str | None = None
+    """Why the store may still differ from the list, if it may."""
+
+
 def sync_names(
-    repository: Repository,
+    registry: Registry,
     zone: Zone,
     entries: Iterable[ListEntry | Note],
     listed: RegistryList,
@@ -34,39 +42,34 @@ def sync_names(
     *,
     max_free: int | None = None,
     dry_run: bool = False,
-) -> str | None:
-    """Returns why the store may still differ from the list, if it may."""
+) -> SyncOutcome:
+    """A list that proves every name ends a doubt that is older than it."""
     with scratch_database() as scratch:
         plan = _Plan(scratch, deciding_identity(zone.policies))
         plan.stage(entries, report)
-        repository.views.get(zone)  # The first sync may make the zone, as an import does.
-        plan.compare(repository.all_names(zone.name), listed, report)
+        registry.views.get(zone)  # The first sync may make the zone, as an import does.
+        plan.compare(registry.all_names(zone.name), listed, report)
         objection = plan.objection(max_free)
         if objection and not dry_run:
             raise SuspectListError(objection)
         # Adding comes first, so that no name of the list is free for an instant.
-        missing = plan.missing()
-        import_names(repository, zone, missing, report, dry_run=dry_run, announce_each=True)
-        for labels in batches(plan.differing(), repository.settings.batch_size):
-            work = partial(_decide_all, labels, listed, plan)
-            for note in repository.run(zone, labels, work, "read" if dry_run else "bulk"):
-                report.note(note)
-        if objection:
-            raise SuspectListError(objection)
-        return plan.unproven
-
-
-def _decide_all(
-    labels: list[str], listed: RegistryList, plan: "_Plan", batch: Batch, _: Connection
-) -> list[Note]:
-    own = (name for name in batch.names() if name.zone == listed.zone)
-    entries = {name.id: entry for name in own if (entry := plan.entry(name.label))}
-    listed = msgspec.structs.replace(listed, entries=entries)
-    return [
-        Note(kind, label, detail)
-        for label in labels
-        for kind, detail in batch.decide(decide, listed, label)
-    ]
+        import_names(registry, zone, plan.missing(), report, dry_run=dry_run, by="sync")
+        listed = msgspec.structs.replace(listed, entry=plan.entry)
+        for labels in batches(plan.differing(), registry.settings.batch_size):
+            questions = [(listed, (zone.name, label)) for label in labels]
+            found = registry.decide_each(zone, decide, questions, "sync", dry_run=dry_run)
+            for label, findings in zip(labels, found, strict=True):
+                for kind, detail in findings:
+                    report.note(Note(kind, label, detail))
+    if objection:
+        raise SuspectListError(objection)
+    if dry_run:
+        return SyncOutcome()
+    before = registry.store.status(zone.name).doubt
+    # Also where no doubt is recorded: a worker may have yet to notice a restore.
+    if plan.unproven is None:
+        registry.vouch(zone.name, as_of=listed.taken)
+    return SyncOutcome(before, registry.store.status(zone.name).doubt, plan.unproven)
 
 
 class _Plan:
@@ -110,7 +113,8 @@ class _Plan:
             note_repeat(entry, first.line, report)
 
     def entry(self, label: str) -> ListEntry | None:
-        row = self._scratch.execute("SELECT entry FROM listed WHERE label = ?", [label]).fetchone()
+        with scratch_faults():
+            row = self._scratch.execute(_ENTRY, [label]).fetchone()
         return self._decode(row[0]) if row else None
 
     def compare(self, names: Iterable[Name], listed: RegistryList, report: Report) -> None:

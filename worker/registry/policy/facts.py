@@ -76,6 +76,8 @@ class Change(Struct, frozen=True, gc=False):
     kind: Literal["add", "update", "note", "remove"]
     """A `note` is an update of the evidence alone, which does not count as a change of the name."""
     name: Name
+    """As it is to be, or as it was last if it is removed."""
+    before: Name | None = None
 
 
 class Decision(Struct, Generic[T], frozen=True, gc=False):
@@ -123,7 +125,9 @@ class WorkingCopy:
 
     def changes(self) -> list[Change]:
         before, after = self.facts.names, self._names
-        removed = [Change("remove", self._removed[at]) for at in before if at not in after]
+        removed = [
+            Change("remove", self._removed[at], before[at]) for at in before if at not in after
+        ]
         return removed + [
             _change(before.get(at), name) for at, name in after.items() if name != before.get(at)
         ]
@@ -133,4 +137,4 @@ def _change(before: Name | None, after: Name) -> Change:
     if before is None:
         return Change("add", after)
     is_note = structs.replace(before, evidence=after.evidence) == after
-    return Change("note" if is_note else "update", after)
+    return Change("note" if is_note else "update", after, before)

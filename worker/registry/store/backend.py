@@ -23,8 +23,8 @@ class Backend(Protocol):
 
     It may have the parameter `replacements`.
     """
-    is_embedded: bool
-    """A statement costs no round trip, and each commit follows from the one before."""
+    in_use: AbstractContextManager[None]
+    """Entered around every use of a connection. Raises the driver's error if that must not be."""
 
     @property
     def replacements(self) -> int:
@@ -35,13 +35,8 @@ class Backend(Protocol):
 
     def close(self) -> None: ...
 
-    def begin_use(self) -> None:
-        """Before every use of a connection. Raises the driver's error if it must not be."""
-
     def confirm_write(self) -> None:
         """After a commit. Raises the driver's error if that may not have reached the store."""
-
-    def end_use(self) -> None: ...
 
     def begin(self, connection: Connection) -> None:
         """Open a transaction for writing, whose commit is durable."""

@@ -1,18 +1,29 @@
-"""Connections and transactions. Whatever goes wrong below becomes `unavailable`."""
+"""Connections and SQL transactions. Whatever goes wrong below becomes `unavailable`."""
 
 import logging
 import time
-from collections.abc import Callable
-from typing import TypeVar
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext
+from typing import Any, Literal, TypeAlias, TypeVar
 
-from sqlalchemy import Connection, NullPool, create_engine, exc
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Executable,
+    NullPool,
+    Table,
+    create_engine,
+    exc,
+    select,
+    tuple_,
+)
 
 from lgr_client.errors import RequestError
 from worker.registry.store import migrations
 from worker.registry.store.backend import Backend
 from worker.registry.store.pool import Pool, PoolBusyError
 from worker.registry.store.sqlite import SQLite
-from worker.registry.store.statement import close_cursors
+from worker.registry.store.statement import Statement, close_cursors
 from worker.settings import SettingsError
 from worker.settings.store import StoreSettings
 
@@ -20,9 +31,14 @@ log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
+Access: TypeAlias = Literal["read", "snapshot", "write", "bulk"]
+"""In a `read` each statement stands alone, and in a `snapshot` all see one state. A `bulk` write is
+one of a long series, which must leave room for other writers."""
+
 # After a hang, requests fail at once for this share of the timeout, so that a backlog drains.
 _REST_SHARE = 0.2
 _FORMAT_LOCK = " format"  # no zone has this name
+_NO_TURN = nullcontext()
 
 
 class StoreError(RequestError):
@@ -30,6 +46,54 @@ class StoreError(RequestError):
 
     def __init__(self, cause: str) -> None:
         super().__init__("unavailable", f"the store is unavailable: {cause}")
+
+
+class Sql:
+    """Runs the statements of one transaction."""
+
+    def __init__(self, backend: Backend, pool: Pool) -> None:
+        self.backend = backend
+        self.connection = pool.take()
+        self._pool = pool
+        self._has_answered = False
+
+    def execute(self, statement: Executable, parameters: Mapping[str, object] | None = None) -> Any:
+        """Returns SQLAlchemy's result."""
+        return self.call(Connection.execute, statement, parameters)
+
+    def rows(self, statement: Statement, *values: object) -> list[Any]:
+        return self.call(statement.rows, *values)
+
+    def delete_some(self, table: Table, which: ColumnElement[bool], most: int) -> int:
+        """Returns how many. Few at a time, as other writers wait meanwhile."""
+        key = tuple(table.primary_key)
+        some = select(*key).where(which).correlate(None).limit(most)
+        return int(self.execute(table.delete().where(tuple_(*key).in_(some))).rowcount)
+
+    def call(self, function: Callable[..., T], *arguments: object) -> T:
+        """A pooled connection may have died long ago, so the first statement gets a second try."""
+        if not self._has_answered:
+            self._has_answered = True
+            try:
+                return function(self.connection, *arguments)
+            except (exc.DBAPIError, self.backend.error) as error:
+                if not self.roll_back(error):
+                    raise
+            self.connection = self._pool.reconnect()
+        return function(self.connection, *arguments)
+
+    def roll_back(self, error: BaseException) -> bool:
+        """Returns whether the connection has died, and another may do better."""
+        connection, backend, cause = self.connection, self.backend, _cause(error)
+        statement_failed = isinstance(cause, backend.error)
+        if not connection.invalidated:
+            try:
+                if statement_failed:
+                    close_cursors(connection)
+                connection.connection.rollback()
+            except backend.error:  # Both drivers refuse that on a connection that has died.
+                connection.invalidate()
+        return statement_failed and connection.invalidated and not backend.is_hang(cause)
 
 
 class Database:
@@ -43,46 +107,56 @@ class Database:
         self._was_opened = False
         self._create = settings.create
         # Transactions are opened by hand, so that a read is one round trip.
-        self._engine = create_engine(
+        engine = create_engine(
             self.backend.dialect,
             creator=self.backend.connect,
             isolation_level="AUTOCOMMIT",
             poolclass=NullPool,
             hide_parameters=True,
         )
-        self._pool = Pool(self._engine, settings.max_connections, settings.timeout_seconds)
+        self._pool = Pool(engine, settings.max_connections, settings.timeout_seconds)
 
-    def read(self, work: Callable[[Connection], T]) -> T:
-        """Run statements that each stand alone."""
-        if not self._format_fits:
+    @contextmanager
+    def open(self, access: Access, *, any_format: bool = False, keep: bool = True) -> Iterator[Sql]:
+        """A write is committed when the block ends, unless that raises."""
+        if not (self._format_fits or any_format):
             self.check_format()
-        return self._run(work)
-
-    def read_snapshot(self, work: Callable[[Connection], T]) -> T:
-        """Run statements that all see one state. `work` runs again as in `write`."""
-
-        def in_transaction(connection: Connection) -> T:
-            self.backend.begin_snapshot(connection)
-            result = work(connection)
-            connection.connection.rollback()
-            return result
-
-        return self.read(in_transaction)
-
-    def write(self, work: Callable[[Connection], T], *, in_series: bool = False) -> T:
-        """Run one transaction. `work` runs again if its connection turns out to be dead."""
-        if not self._format_fits:
-            self.check_format()
+        if time.monotonic() < self._resting_until:
+            raise StoreError("no answer in time")
+        backend, writes = self.backend, access in ("write", "bulk")
         try:
-            with self.backend.turn(in_series=in_series):
-                return self._run(work, writing=True)
-        except TimeoutError:
-            raise StoreError("too many writes are waiting") from None
+            with backend.turn(in_series=access == "bulk") if writes else _NO_TURN, backend.in_use:
+                sql = Sql(backend, self._pool)
+                try:
+                    if access != "read":
+                        sql.call(backend.begin if writes else backend.begin_snapshot)
+                    yield sql
+                    if access != "read":
+                        sql.connection.connection.commit()
+                except BaseException as error:
+                    sql.roll_back(error)
+                    raise
+                finally:
+                    if not keep:
+                        sql.connection.invalidate()
+                    self._pool.give_back(sql.connection)
+                if writes:
+                    backend.confirm_write()
+        except PoolBusyError as error:
+            raise StoreError(str(error)) from None
+        except (exc.DBAPIError, backend.error) as error:
+            if backend.is_hang(cause := _cause(error)):
+                self._resting_until = time.monotonic() + self._rest_seconds
+            # A restore may have brought an older format.
+            self._format_fits = False
+            # Further lines may quote rows, and so holders.
+            raise StoreError(str(cause).partition("\n")[0]) from None
 
     def check_format(self) -> None:
         """Make or upgrade the schema if need be. Refuse one that is newer, or has vanished."""
         was_opened = self._was_opened  # First, as another thread may be making the schema.
-        found = self._run(migrations.stored_format)
+        with self.open("read", any_format=True) as sql:
+            found = sql.call(migrations.stored_format)
         if found != migrations.FORMAT:
             self._format_fits = False
             if found is None and was_opened:
@@ -96,86 +170,22 @@ class Database:
 
     def migrate(self) -> str | None:
         """Return the format that was found. Safe for many processes at once."""
-
-        def upgrade(connection: Connection) -> str | None:
-            self.backend.wait_without_limit(connection)
-            self.backend.begin(connection)
-            self.backend.lock(connection, _FORMAT_LOCK)
-            if not self._create and migrations.stored_format(connection) is None:
+        # The connection loses its time limits, so it never returns to the pool.
+        with self.open("read", any_format=True, keep=False) as sql:
+            sql.call(self.backend.wait_without_limit)
+            sql.call(self.backend.begin)
+            sql.call(self.backend.lock, _FORMAT_LOCK)
+            if not self._create and sql.call(migrations.stored_format) is None:
                 raise StoreError(
                     "it has no tables; check [store] url, or make them with `lgr registry migrate`"
                 )
-            found = migrations.upgrade(connection)
-            connection.connection.commit()
+            found = sql.call(migrations.upgrade)
+            sql.connection.connection.commit()
             return found
-
-        # The connection loses its time limits, so it never returns to the pool.
-        return self._run(upgrade, keep=False)
 
     def close(self) -> None:
         self._pool.close_idle()
         self.backend.close()
-
-    def _run(
-        self, work: Callable[[Connection], T], *, writing: bool = False, keep: bool = True
-    ) -> T:
-        if time.monotonic() < self._resting_until:
-            raise StoreError("no answer in time")
-        backend = self.backend
-        try:
-            backend.begin_use()
-            try:
-                result = self._attempt(work, writing, keep, may_repeat=True)
-                if writing:
-                    backend.confirm_write()
-                return result
-            finally:
-                backend.end_use()
-        except PoolBusyError:
-            raise StoreError("all connections are busy") from None
-        except (exc.DBAPIError, backend.error) as error:
-            if backend.is_hang(cause := _cause(error)):
-                self._resting_until = time.monotonic() + self._rest_seconds
-            # A restore may have brought an older format.
-            self._format_fits = False
-            # Further lines may quote rows, and so holders.
-            raise StoreError(str(cause).partition("\n")[0]) from None
-
-    def _attempt(
-        self, work: Callable[[Connection], T], writing: bool, keep: bool, *, may_repeat: bool
-    ) -> T:
-        connection = self._pool.take(new=not may_repeat)
-        try:
-            if writing:
-                self.backend.begin(connection)
-            result = work(connection)
-            if writing:
-                may_repeat = False  # A commit that fails may yet have had its effect.
-                connection.connection.commit()
-            return result
-        except BaseException as error:
-            cause = _cause(error)
-            statement_failed = isinstance(cause, self.backend.error)
-            self._roll_back(connection, statement_failed)
-            # A pooled connection may have died long ago, as when the server restarted.
-            has_died = statement_failed and connection.invalidated
-            if not (may_repeat and has_died) or self.backend.is_hang(cause):
-                raise
-        finally:
-            if not keep:
-                connection.invalidate()
-            self._pool.give_back(connection)
-        return self._attempt(work, writing, keep, may_repeat=False)
-
-    def _roll_back(self, connection: Connection, statement_failed: bool) -> None:
-        """Both drivers refuse that on a connection that has died."""
-        if not connection.invalidated:
-            try:
-                if statement_failed:
-                    close_cursors(connection)
-                connection.connection.rollback()
-            except self.backend.error:
-                connection.invalidate()
 
 
 def _cause(error: BaseException) -> BaseException:

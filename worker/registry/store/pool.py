@@ -7,7 +7,7 @@ from sqlalchemy import Connection, Engine
 
 
 class PoolBusyError(Exception):
-    """No connection came free in time."""
+    """No connection, or no turn to write, came free in time."""
 
 
 class Pool:
@@ -22,24 +22,25 @@ class Pool:
         for _ in range(size):
             self._places.put(None)
 
-    def take(self, *, new: bool = False) -> Connection:
-        """With `new`, the idle connections are closed, as they have probably died too."""
+    def take(self) -> Connection:
         try:
             self._places.get(True, self._timeout)
         except Empty:
-            raise PoolBusyError from None
+            raise PoolBusyError("all connections are busy") from None
         try:
-            if new:
-                self.close_idle()
-            elif self._idle:
-                try:
-                    return self._idle.pop()
-                except IndexError:
-                    pass  # Another thread was first.
+            return self._idle.pop()
+        except IndexError:
+            pass
+        try:
             return self._engine.connect()
         except BaseException:
             self._places.put(None)
             raise
+
+    def reconnect(self) -> Connection:
+        """In place of one that was taken and has died. The idle ones have probably died too."""
+        self.close_idle()
+        return self._engine.connect()
 
     def give_back(self, connection: Connection) -> None:
         """It has no open transaction, or has been invalidated."""

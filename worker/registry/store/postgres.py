@@ -109,7 +109,7 @@ class _Connection(psycopg.Connection[Any]):
 
 class PostgreSQL:
     dialect = "postgresql+psycopg://"
-    is_embedded = False
+    in_use: AbstractContextManager[None] = nullcontext()
     replacements = 0
     error: type[Exception] = psycopg.Error
     standby: ColumnElement[bool] = literal_column("pg_is_in_recovery()")
@@ -148,10 +148,8 @@ class PostgreSQL:
     def close(self) -> None:
         """The pool has all the connections."""
 
-    def begin_use(self) -> None:
+    def confirm_write(self) -> None:
         """The query itself tells a restored store."""
-
-    confirm_write = end_use = begin_use
 
     def begin(self, connection: Connection) -> None:
         _BEGIN.run(connection)

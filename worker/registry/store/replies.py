@@ -5,11 +5,11 @@ from functools import cache
 
 import msgspec
 from msgspec.structs import asdict, fields
-from sqlalchemy import Connection, bindparam, exists, select, tuple_
+from sqlalchemy import bindparam, exists, select
 
 from lgr_client.messages.envelope import Error
 from lgr_client.messages.packages import Package, PackageRequest
-from worker.registry.store.backend import Backend
+from worker.registry.store.database import Sql
 from worker.registry.store.schema import replies
 from worker.registry.store.statement import Statement
 
@@ -43,29 +43,27 @@ class ReplyRow:
         self._request = _digest([request.__struct_config__.tag, sorted(given.items())])
         self._has_others = True
 
-    def recall(self, connection: Connection) -> Package | Error | None:
-        ((reply, self._has_others),) = _RECALL.rows(connection, self._subject, self._request)
+    def recall(self, sql: Sql) -> Package | Error | None:
+        ((reply, self._has_others),) = sql.rows(_RECALL, self._subject, self._request)
         if reply is None:
             return None
         stored = msgspec.json.decode(reply, type=_StoredReply)
         return stored.error or stored.package
 
-    def remember(self, connection: Connection, verdict: Package | Error, now: float) -> None:
+    def remember(self, sql: Sql, verdict: Package | Error, now: float) -> None:
         if isinstance(verdict, Error):
             stored = _StoredReply(error=verdict)
         else:
             stored = _StoredReply(package=verdict)
             # A client that gives one id to register, delete and register means all three.
             if self._has_others:
-                _FORGET.run(connection, self._subject)
-        _REMEMBER.run(connection, self._subject, self._request, msgspec.json.encode(stored), now)
+                sql.call(_FORGET.run, self._subject)
+        sql.call(_REMEMBER.run, self._subject, self._request, msgspec.json.encode(stored), now)
 
 
-def forget_old(connection: Connection, backend: Backend, seconds: float, size: int) -> int:
+def forget_old(sql: Sql, seconds: float, size: int) -> int:
     """Delete some of the replies older than that, and return how many."""
-    place = (replies.c.subject, replies.c.request)
-    old = select(*place).where(replies.c.made_at < backend.now - seconds).limit(size)
-    return connection.execute(replies.delete().where(tuple_(*place).in_(old))).rowcount
+    return sql.delete_some(replies, replies.c.made_at < sql.backend.now - seconds, size)
 
 
 def _digest(value: object) -> str:

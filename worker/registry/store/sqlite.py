@@ -4,7 +4,7 @@ import sqlite3
 import threading
 import time
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,7 @@ from sqlalchemy import (
 )
 
 from worker.registry.store.backend import Inserter, Row
+from worker.registry.store.pool import PoolBusyError
 from worker.registry.store.schema import keys, names, zones
 from worker.registry.store.sqlite_file import SQLiteFile
 from worker.registry.store.statement import Statement
@@ -34,7 +35,6 @@ _BEGIN = Statement(text("BEGIN IMMEDIATE"))
 
 class SQLite:
     dialect = "sqlite://"
-    is_embedded = True
     error: type[Exception] = sqlite3.Error
     now: ColumnElement[float] = literal_column("(julianday('now') - 2440587.5) * 86400", Double)
     standby: ColumnElement[bool] = literal_column("0")
@@ -42,7 +42,7 @@ class SQLite:
 
     def __init__(self, path: Path, timeout: float, *, create: bool) -> None:
         self._file = file = SQLiteFile(path, timeout, create=create)
-        self.begin_use, self.end_use = file.begin_use, file.end_use
+        self.in_use: AbstractContextManager[None] = file
         self.confirm_write = file.confirm_write
         self._timeout = timeout
         self._writer = threading.Lock()
@@ -70,7 +70,7 @@ class SQLite:
         if in_series:
             time.sleep(max(0.0, self._series_resumes - time.monotonic()))
         if not self._writer.acquire(timeout=self._timeout):
-            raise TimeoutError
+            raise PoolBusyError("too many writes are waiting")
         try:
             yield
         finally:

@@ -119,8 +119,8 @@ class SQLiteFile:
                 raise self._named(error) from None
             return self._open.others[-1]
 
-    def begin_use(self) -> None:
-        """Closes the connections to a file that was replaced."""
+    def __enter__(self) -> None:
+        """Around each use. It closes the connections to a file that was replaced."""
         with self._lock:
             self._follow_path()
             self._users += 1
@@ -130,7 +130,7 @@ class SQLiteFile:
         with self._lock:
             self._follow_path()
 
-    def end_use(self) -> None:
+    def __exit__(self, *exception: object) -> None:
         with self._lock:
             self._users -= 1
 

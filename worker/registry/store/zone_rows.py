@@ -7,11 +7,12 @@ import zlib
 from collections.abc import Collection, Mapping
 
 from msgspec import Struct
-from sqlalchemy import Connection, Executable, Table, func, select
+from sqlalchemy import Executable, Table, func, select
 
-from worker.registry.store.backend import Backend
+from worker.registry.store.database import Sql
 from worker.registry.store.key_map import KeyMap
 from worker.registry.store.schema import key_maps, sources, table_sets, zones
+from worker.registry.store.trust import StoreStatus
 
 
 class TableSet(Struct, frozen=True):
@@ -60,13 +61,13 @@ def _encode(versions: Mapping[str, str]) -> str:
 class ZoneRows:
     """The statements on zones. Whoever changes a zone holds its lock, and calls `update`."""
 
-    def __init__(self, connection: Connection, backend: Backend) -> None:
-        self._connection = connection
-        self._backend = backend
+    def __init__(self, sql: Sql) -> None:
+        self._execute = sql.execute
+        self._backend = sql.backend
 
     def load(self, name: str, known: ZoneState | None = None) -> ZoneState | None:
         """The maps are taken from `known` if they have not changed."""
-        while row := self._connection.execute(select(zones).where(zones.c.name == name)).first():
+        while row := self._execute(select(zones).where(zones.c.name == name)).first():
             if known and known.stamp == row.stamp:
                 maps = {each.id: each for each in known.maps}
             else:
@@ -80,7 +81,7 @@ class ZoneRows:
         return None
 
     def _maps(self, ids: list[int]) -> dict[int, StoredMap]:
-        rows = self._connection.execute(select(key_maps).where(key_maps.c.id.in_(ids)))
+        rows = self._execute(select(key_maps).where(key_maps.c.id.in_(ids)))
         return {
             row.id: StoredMap(row.id, KeyMap.decode(row.translation, row.bridges)) for row in rows
         }
@@ -88,7 +89,7 @@ class ZoneRows:
     def _sets(self, zone: int) -> tuple[dict[int, TableSet], dict[str, int]]:
         idle = (self._backend.now - table_sets.c.seen_at).label("idle")
         query = select(table_sets, idle).where(table_sets.c.zone == zone)
-        rows = self._connection.execute(query).all()
+        rows = self._execute(query).all()
         sets = {r.id: TableSet(r.id, json.loads(r.versions), r.rank, r.idle) for r in rows}
         return sets, {row.digest: row.id for row in rows}
 
@@ -100,7 +101,7 @@ class ZoneRows:
         return self._number(select(zones.c.stamp).where(zones.c.name == name))
 
     def names(self) -> list[str]:
-        return sorted(self._connection.scalars(select(zones.c.name)))
+        return sorted(self._execute(select(zones.c.name)).scalars())
 
     def create(self, name: str) -> None:
         key_map = self.add_map(name, KeyMap({}))
@@ -109,7 +110,15 @@ class ZoneRows:
     def update(self, zone: int, **columns: object) -> None:
         """The new stamp tells every worker, on its next query, to read the zone again."""
         change = zones.update().where(zones.c.id == zone)
-        self._connection.execute(change.values(stamp=secrets.randbits(63), **columns))
+        self._execute(change.values(stamp=secrets.randbits(63), **columns))
+
+    def vouch(self, name: str, seen: StoreStatus, as_of: float | None) -> None:
+        """It lacks nothing that was written before that time, or else before now."""
+        time = seen.now if as_of is None else min(as_of, seen.now)
+        this = zones.update().where(zones.c.name == name)
+        self._execute(this.values(vouched_at=max(time, seen.vouched_at or 0.0)))
+        answered = this if as_of is None else this.where(zones.c.doubted_at < time)
+        self._execute(answered.values(doubt=None, doubted_at=None))
 
     def link(self, zone: int, members: Collection[str]) -> None:
         self.update(zone, variant_set=json.dumps(sorted(members)) if len(members) > 1 else None)
@@ -117,17 +126,17 @@ class ZoneRows:
     def progress(self, zone: int) -> tuple[int | None, str | None]:
         """The map being built, and the label up to which it is complete."""
         query = select(zones.c.next_key_map, zones.c.rebuilt_to).where(zones.c.id == zone)
-        key_map, label = self._connection.execute(query).first() or (None, None)
+        key_map, label = self._execute(query).first() or (None, None)
         return key_map, label
 
     def note_progress(self, zone: int, label: str) -> None:
-        self._connection.execute(zones.update().where(zones.c.id == zone).values(rebuilt_to=label))
+        self._execute(zones.update().where(zones.c.id == zone).values(rebuilt_to=label))
 
     def add_map(self, name: str, keys: KeyMap) -> int:
         return self._insert(key_maps, zone=name, **keys.encode())
 
     def change_map(self, key_map: int, keys: KeyMap) -> None:
-        self._connection.execute(key_maps.update().where(key_maps.c.id == key_map), keys.encode())
+        self._execute(key_maps.update().where(key_maps.c.id == key_map), keys.encode())
 
     def retired_map(self, name: str) -> int | None:
         """A map that nobody reads any more, and whose keys are yet to be deleted."""
@@ -137,7 +146,7 @@ class ZoneRows:
         return self._number(query.limit(1))
 
     def drop_map(self, key_map: int) -> None:
-        self._connection.execute(key_maps.delete().where(key_maps.c.id == key_map))
+        self._execute(key_maps.delete().where(key_maps.c.id == key_map))
 
     def add_set(self, zone: int, versions: Mapping[str, str]) -> int:
         """The set is history, until `promote` says that it runs."""
@@ -151,27 +160,27 @@ class ZoneRows:
 
     def note_running(self, table_set: int, **columns: object) -> None:
         change = table_sets.update().where(table_sets.c.id == table_set)
-        self._connection.execute(change.values(seen_at=self._backend.now, **columns))
+        self._execute(change.values(seen_at=self._backend.now, **columns))
 
     def lacking_sources(self, versions: Collection[str]) -> set[str]:
         query = select(sources.c.version).where(sources.c.version.in_(list(versions)))
-        return set(versions).difference(self._connection.scalars(query))
+        return set(versions).difference(self._execute(query).scalars())
 
     def add_source(self, version: str, source: bytes) -> None:
         row = {"version": version, "source": zlib.compress(source, 1)}
-        self._connection.execute(self._backend.insert_new(sources), row)
+        self._execute(self._backend.insert_new(sources), row)
 
     def source(self, version: str) -> bytes | None:
-        packed = self._connection.scalar(
+        packed = self._execute(
             select(sources.c.source).where(sources.c.version == version)
-        )
+        ).scalar()
         return None if packed is None else zlib.decompress(packed)
 
     def _number(self, query: Executable) -> int | None:
-        number: int | None = self._connection.scalar(query)
+        number: int | None = self._execute(query).scalar()
         return number
 
     def _insert(self, table: Table, **columns: object) -> int:
-        key = self._connection.execute(table.insert(), columns).inserted_primary_key
+        key = self._execute(table.insert(), columns).inserted_primary_key
         assert key is not None
         return int(key[0])

@@ -11,16 +11,15 @@ from lgr_client.errors import RequestError
 from lgr_engine import Limits, Table, TableError
 from lgr_engine.loading import load_version
 from worker.catalog.files.stored import ZoneHistory
-from worker.registry.store.database import Database
-from worker.registry.store.zone_rows import ZoneRows
+from worker.registry.store.transaction import Store
 from worker.settings.store import StoreSettings
 
 
 class Archive:
     """Compiles the versions that the store keeps. Thread-safe."""
 
-    def __init__(self, database: Database, limits: Limits, settings: StoreSettings) -> None:
-        self._database = database
+    def __init__(self, store: Store, limits: Limits, settings: StoreSettings) -> None:
+        self._store = store
         self._limits = limits
         self._lease = settings.rollout_seconds
         self._cache: LRUCache[str, Table] = LRUCache(settings.max_cached_tables)
@@ -32,6 +31,8 @@ class Archive:
             return self._cache.get(version)
 
     def load(self, version: str) -> Table:
+        if table := self.cached(version):
+            return table
         with self._compile_lock:
             table = self.cached(version) or self._compile(version)
             with self._cache_lock:
@@ -39,15 +40,15 @@ class Archive:
             return table
 
     def source(self, version: str) -> bytes:
-        backend = self._database.backend
-        source = self._database.read(lambda each: ZoneRows(each, backend).source(version))
+        with self._store.transaction() as txn:
+            source = txn.zones.source(version)
         if source is None:
             raise RequestError("unavailable", f"the store has lost version {version} of a table")
         return source
 
     def history(self, zone: str) -> ZoneHistory:
-        backend = self._database.backend
-        known = self._database.read(lambda each: ZoneRows(each, backend).table_sets(zone))
+        with self._store.transaction() as txn:
+            known = txn.zones.table_sets(zone)
         ran = sorted((each for each in known if each.rank), key=lambda each: -each.rank)
         in_force = [each for each in ran if each.idle_seconds < self._lease]
         if ran and not in_force:

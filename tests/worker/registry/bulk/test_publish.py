@@ -295,11 +295,11 @@ def test_writes_between_two_pages_do_not_show(open_desk, lgr, write, monkeypatch
             return objects(text, "NNDN")
         return list(csv.reader(io.StringIO(text)))[command == "export" :]
 
-    def page_then_write(self, connection, zone, after, size):
+    def page_then_write(self, zone, after, size):
         if after == "ae":
             desk.do("transfer", "aé", **BOB)
             desk.do("delete", "zöl")
-        return page(self, connection, zone, after, size)
+        return page(self, zone, after, size)
 
     before, page = output(), NameRows.page
     with monkeypatch.context() as patch:

@@ -16,9 +16,12 @@ def take(desk, label, holder, **more):
 
 
 def sync(desk, label, holders, settled_before=1e9, lapsed_before=0.0):
-    entries = {("example", each): ListEntry(1, each, Holder(**holders[each])) for each in holders}
+    entries = {each: ListEntry(1, each, Holder(**holders[each])) for each in holders}
     listed = syncing.RegistryList(
-        zone="example", settled_before=settled_before, lapsed_before=lapsed_before, entries=entries
+        zone="example",
+        taken=settled_before,
+        transfer_seconds=settled_before - lapsed_before,
+        entry=entries.get,
     )
     return [kind for kind, _ in desk.decide(syncing.decide, listed, label).verdict]
 

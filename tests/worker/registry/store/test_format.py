@@ -11,7 +11,7 @@ from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
 from tests.support.serving import eventually
-from tests.worker.registry.desk import ALICE, BOB, LINKED, Desks, fill, query, repository_of
+from tests.worker.registry.desk import ALICE, BOB, LINKED, Desks, fill, query, registry_of
 from tests.worker.registry.tables import latin
 from worker.registry.store import migrations, schema
 
@@ -33,14 +33,10 @@ def load_dump(store_url):
 
 
 def differences(desk):
-    def compare(connection):
+    with registry_of(desk) as (registry, _), registry.store.transaction() as txn:
         options = {"version_table": migrations.VERSION_TABLE}
-        return compare_metadata(
-            MigrationContext.configure(connection, opts=options), schema.metadata
-        )
-
-    with repository_of(desk) as (repository, _):
-        return repository.database.read(compare)
+        context = MigrationContext.configure(txn.sql.connection, opts=options)
+        return compare_metadata(context, schema.metadata)
 
 
 def test_a_store_of_the_first_format(open_desk, lgr):
@@ -122,16 +118,17 @@ def test_postgresql_reads_only_the_keys_asked_for_whatever_its_statistics(tmp_pa
         desk = desks()
         desk.do("register", "first")
         query(desk, "ANALYZE lgr_keys, lgr_names")
-        with repository_of(desk) as (repository, zone):
-            state = repository.views.get(zone).state
+        with registry_of(desk) as (registry, zone):
+            state = registry.views.get(zone).state
             digests = [state.live.keys.digest(f"name{number}") for number in range(100)]
 
-            def cost(connection):
-                before = connection.exec_driver_sql(rows_read).scalar()
-                repository.names.find(connection, [state], digests, repository.trust.memory)
-                return connection.exec_driver_sql(rows_read).scalar() - before
+            def cost():
+                with registry.store.transaction("write") as txn:
+                    before = txn.sql.connection.exec_driver_sql(rows_read).scalar()
+                    txn.find({"example": state}, digests, None)
+                    return txn.sql.connection.exec_driver_sql(rows_read).scalar() - before
 
             for _ in range(15):
-                repository.database.write(cost)
+                cost()
             fill(desk, [f"name{number}" for number in range(2000)])
-            assert repository.database.write(cost) == 2 * len(digests)
+            assert cost() == 2 * len(digests)

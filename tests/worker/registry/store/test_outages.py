@@ -9,7 +9,7 @@ import pytest
 
 from tests.support import free_port
 from tests.support.serving import ask, eventually
-from tests.worker.registry.desk import ALICE, Desks, configure, query, repository_of
+from tests.worker.registry.desk import ALICE, Desks, configure, locked, query, registry_of
 from worker.settings import SettingsError, load_settings
 
 IMPATIENT = {"timeout_seconds": 1}
@@ -60,14 +60,10 @@ def test_a_frozen_server(desks, postgres):
 
 def test_a_writer_holds_up_only_its_own_key(desks):
     desk, impatient = desks(), desks(store=IMPATIENT)
-
-    def while_locked(*_):
-        with ThreadPoolExecutor() as pool:
-            rival = pool.submit(impatient.refusal, "register", "cafe")
-            return desk.refusal("register", "other"), desk.available("cafe"), rival.result()
-
-    with repository_of(desk) as (repository, zone):
-        assert repository.run(zone, ["café"], while_locked, "write") == (None, True, "unavailable")
+    with locked(desk, "café"), ThreadPoolExecutor() as pool:
+        rival = pool.submit(impatient.refusal, "register", "cafe")
+        assert (desk.refusal("register", "other"), desk.available("cafe")) == (None, True)
+        assert rival.result() == "unavailable"
 
 
 def test_a_locked_sqlite_file_still_answers_checks(tmp_path):
@@ -93,11 +89,11 @@ def test_a_sqlite_file_that_cannot_be_used_is_named(tmp_path, name):
 def test_a_store_that_has_vanished_is_not_made_afresh(open_desk):
     desk = open_desk()
     desk.do("register", "café", **ALICE)
-    with repository_of(desk) as (repository, _):
-        repository.database.check_format()
+    with registry_of(desk) as (registry, _):
+        registry.store.check_format()
         query(desk, "DROP TABLE lgr_format")
         with pytest.raises(Exception, match="vanished"):
-            repository.database.check_format()
+            registry.store.check_format()
 
 
 def test_a_database_in_a_legacy_encoding_is_refused(desks, postgres):

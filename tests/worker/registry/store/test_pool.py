@@ -17,8 +17,7 @@ def test_no_more_than_its_size_are_in_use_and_the_last_comes_first(tmp_path):
     pool.give_back(second)
     assert pool.take() is second
     second.invalidate()
-    pool.give_back(second)
-    fresh = pool.take(new=True)
+    fresh = pool.reconnect()
     assert (first.invalidated, fresh.invalidated) == (True, False)
     fresh.invalidate()
 

@@ -13,9 +13,9 @@ import pytest
 
 from tests.support.docs import blocks
 from tests.support.serving import eventually
-from tests.worker.registry.desk import ALICE, BOB, Desks, fill, query, repository_of
+from tests.worker.registry.desk import ALICE, BOB, Desks, fill, query, registry_of
 from tests.worker.registry.store.test_format import load_dump
-from worker.registry.store import commit_log
+from worker.registry.store import trust
 
 GUIDE = "docs/guides/restore-the-store.md"
 PG_DUMP, PG_RESTORE = blocks(GUIDE, "sh")
@@ -197,13 +197,13 @@ def test_a_backup_of_the_first_format(site, lgr):
 
 @BY_THE_GUIDE
 def test_care_of_the_database_raises_no_doubt(site, monkeypatch):
-    monkeypatch.setattr(commit_log, "KEPT", commit_log.KEPT // 10_000)
+    monkeypatch.setattr(trust, "KEPT", trust.KEPT // 10_000)
     desk, idle = site(), site()
     idle.do("register", "café", **ALICE)
     for number in range(30):
         desk.do("register", f"name{number}")
-    with repository_of(desk) as (repository, _):
-        assert repository.database.write(lambda each: commit_log.forget_old(each, 100)) > 15
+    with registry_of(desk) as (registry, _), registry.store.transaction("write") as txn:
+        assert trust.forget_old_commits(txn.sql, 100) > 15
     site.back_up()
     if site.url.startswith("sqlite"):
         steps = ("ANALYZE", "PRAGMA wal_checkpoint(TRUNCATE)", "VACUUM", "PRAGMA wal_checkpoint")

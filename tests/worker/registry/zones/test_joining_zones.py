@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support.serving import LATIN, eventually, table_xml
-from tests.worker.registry.desk import ALICE, BOB, CAROL, LINKED, fill, query, repository_of
+from tests.worker.registry.desk import ALICE, BOB, CAROL, LINKED, fill, query, registry_of
 from tests.worker.registry.tables import LATIN_TABLE, both_ways, latin
 
 OTHER = {"zone": "other"}
@@ -38,9 +38,9 @@ def test_no_collision_is_missed_at_any_step_of_a_join(open_pair, open_desk):
     held = [f"{letter}{rest}" for letter in "abcdfghk" for rest in ("üé", "ué", "üe")]
     askers = [(desk, zone) for desk in (old, new) for zone in ("example", "other")]
     steps = 0
-    with repository_of(new) as (repository, zone):
+    with registry_of(new) as (registry, zone):
         while True:
-            rebuilding = repository.views.refresh(zone).rebuilding
+            rebuilding = registry.views.refresh(zone).rebuilding
             for number, (desk, place) in enumerate(askers):
                 # Before the rebuild's place, and after it.
                 start = f"{'0z'[number % 2]}{steps}-{number}"
@@ -52,7 +52,7 @@ def test_no_collision_is_missed_at_any_step_of_a_join(open_pair, open_desk):
                 assert desk.refusal("register", held[-1], zone=place, **BOB)
             if rebuilding is None:
                 break
-            repository.rollout.rebuild(rebuilding)
+            registry.rollout.rebuild(rebuilding)
             steps += 1
     assert steps > 4
 

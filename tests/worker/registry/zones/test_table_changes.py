@@ -3,7 +3,7 @@
 from contextlib import closing
 
 from tests.support.serving import eventually
-from tests.worker.registry.desk import ALICE, BOB, Desks, change_table, fill, query, repository_of
+from tests.worker.registry.desk import ALICE, BOB, Desks, change_table, fill, query, registry_of
 from tests.worker.registry.tables import LATIN_TABLE, LOOK_ALIKES, both_ways, latin
 
 WIDER = latin(both_ways("ü", "u", "allocatable"))
@@ -46,20 +46,20 @@ def test_no_collision_is_missed_at_any_step_of_a_rebuild(open_desk):
     fill(old, [f"{letter}ü" for letter in "abcdfgh"])
     held = [f"{letter}u" for letter in "abcdfgh"]
     steps = 0
-    with repository_of(new) as (repository, zone):
+    with registry_of(new) as (registry, zone):
         while True:
             # Before the rebuild's place, and after it.
             old.do("register", f"0ü{steps}", **ALICE)
             new.do("register", f"zü{steps}", **ALICE)
             held += [f"0u{steps}", f"zu{steps}"]
-            state = repository.views.refresh(zone).state
+            state = registry.views.refresh(zone).state
             for desk in (old, new):
                 results = desk.check(*held, "unheld", **BOB)["results"]
                 assert [r["input"] for r in results if r["available"]] == ["unheld"]
                 assert desk.refusal("register", held[-1], **BOB)
             if state.next is None:
                 break
-            repository.rollout.rebuild(state)
+            registry.rollout.rebuild(state)
             steps += 1
     assert steps > 2
 
@@ -69,8 +69,8 @@ def test_a_rebuild_resumes_and_survives_a_second_change(open_desk):
     fill(first, [f"üñ{number}" for number in range(10)])
     second = open_desk({"latin": WIDER}, store=SMALL_BATCHES)
     for expected in ("üñ2", "üñ5"):
-        with repository_of(second) as (repository, zone):
-            repository.rollout.rebuild(repository.views.refresh(zone).state)
+        with registry_of(second) as (registry, zone):
+            registry.rollout.rebuild(registry.views.refresh(zone).state)
         assert query(first, "SELECT rebuilt_to FROM lgr_zones") == [(expected,)]
     first.do("delete", "üñ0")
     third = open_desk({"latin": WIDEST}, store=SMALL_BATCHES, background=True)

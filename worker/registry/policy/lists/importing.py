@@ -66,7 +66,7 @@ def decide(judged: JudgedEntry, facts: Facts, new_package: str) -> Decision[Find
         named = ", ".join(other.shown_in(name.zone) for other in others[: joining.MOST_NAMED])
         more = " and more" if others[joining.MOST_NAMED :] else ""
         findings.append(("collides", f"with {named}{more}"))
-    return Decision(findings, [Change("update" if held else "add", name)])
+    return Decision(findings, [Change("update" if held else "add", name, held)])
 
 
 def _compare(names: WorkingCopy, held: Name, holder: Holder, new_package: str) -> Findings:

@@ -1,6 +1,6 @@
 """Bringing one name in line with what the registry's complete list says of it."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 
 from msgspec import Struct, structs
 
@@ -8,18 +8,26 @@ from worker.registry.policy import evidence
 from worker.registry.policy.facts import Decision, Facts, WorkingCopy
 from worker.registry.policy.lists import joining
 from worker.registry.policy.lists.entry import Findings, ListEntry
-from worker.registry.policy.names import Holder, Name, NameId
+from worker.registry.policy.names import Holder, Name
 from worker.registry.policy.package import PackageEditor
 
 
 class RegistryList(Struct, frozen=True, kw_only=True):
     zone: str
-    settled_before: float
-    """What the store changed later than this, the list may not show yet."""
-    lapsed_before: float
-    """A transfer between registrars that was held before this is no longer pending."""
-    entries: Mapping[NameId, ListEntry] = {}
-    """At least those for the names in the facts."""
+    taken: float
+    grace_seconds: float = 0
+    """What the store changed this long before the list, the list may not show yet."""
+    transfer_seconds: float = 0
+    """The longest that a transfer between registrars is pending."""
+    entry: Callable[[str], ListEntry | None] = lambda _: None
+    """By its label."""
+
+    @property
+    def settled_before(self) -> float:
+        return self.taken - min(self.grace_seconds, self.taken)
+
+    def entry_for(self, name: Name) -> ListEntry | None:
+        return self.entry(name.label) if name.zone == self.zone else None
 
     def is_newer(self, name: Name) -> bool:
         return name.changed_at > self.settled_before
@@ -28,7 +36,7 @@ class RegistryList(Struct, frozen=True, kw_only=True):
         """The store's, where the list cannot know better. None if the name is gone."""
         if name.zone != self.zone or self.is_newer(name):
             return name.holder
-        entry = self.entries.get(name.id)
+        entry = self.entry(name.label)
         return None if entry is None else entry.holder_of(name)
 
 
@@ -41,7 +49,7 @@ def differs(name: Name, entry: ListEntry | None) -> bool:
 
 def decide(listed: RegistryList, facts: Facts, new_package: str) -> Decision[Findings]:
     """Compares afresh, as the name may have changed since it was seen to differ."""
-    name, entry = facts.held, listed.entries.get(facts.id)
+    name, entry = facts.held, listed.entry(facts.label)
     if name is None or not name.exists or not differs(name, entry):
         return Decision([])
     if listed.is_newer(name):
@@ -58,7 +66,7 @@ def decide(listed: RegistryList, facts: Facts, new_package: str) -> Decision[Fin
         findings = [("confirmed", "")]
     elif name.purge_at is not None and not name.has_expired(facts.now):
         pass
-    elif not any(each.parent_id == name.id and each.id in listed.entries for each in package.names):
+    elif not any(each.parent_id == name.id and listed.entry_for(each) for each in package.names):
         _date_changes(names, name, listed, ["registrar"])
         package.retire(names[name.id])
         findings = [("released" if name.hold_op == "register" else "freed", "")]
@@ -118,4 +126,5 @@ def _follow_list(
 def _has_lapsed(name: Name, entry: ListEntry, listed: RegistryList) -> bool:
     if not name.awaits_registrar:
         return entry.holder.registrant is not None
-    return entry.holder.registrar is not None and (name.held_at or 0.0) < listed.lapsed_before
+    is_overdue = (name.held_at or 0.0) < listed.taken - listed.transfer_seconds
+    return entry.holder.registrar is not None and is_overdue

@@ -3,7 +3,7 @@
 import hashlib
 
 import msgspec
-from msgspec import Struct, structs
+from msgspec import structs
 
 from lgr_client.messages.observations import ObserveReply, ObserveRequest
 from worker.registry.policy import evidence
@@ -20,16 +20,12 @@ from worker.registry.policy.package import PackageEditor
 _REMEMBERED_MESSAGES = 8
 
 
-class Observation(Struct, frozen=True):
-    request: ObserveRequest
-    freed: Evidence | None
-    """What the store knew of a name with this label when it freed it."""
-
-
-def decide(observation: Observation, facts: Facts, new_package: str) -> Decision[ObserveReply]:
-    """Nothing is refused: the registry is the authority."""
-    request, names, name = observation.request, WorkingCopy(facts), facts.held
-    known = Evidence.of(name) if name else observation.freed
+def decide(
+    observation: tuple[ObserveRequest, Evidence | None], facts: Facts, new_package: str
+) -> Decision[ObserveReply]:
+    """With what the store knew of the name when it freed it, if it did. Nothing is refused."""
+    (request, freed), names, name = observation, WorkingCopy(facts), facts.held
+    known = Evidence.of(name) if name else freed
     corrected = False
     if known and request.message and _digest(request) in known.messages:
         pass

@@ -1,4 +1,4 @@
-"""On SQLite, one narrow query says that a label is free. It must miss no change of the store."""
+"""A worker that has just called a label free must miss no later change of the store."""
 
 from contextlib import closing
 
@@ -15,16 +15,13 @@ def desks(tmp_path):
 
 
 @pytest.fixture
-def settled(desks, queries):
-    """Opens a worker whose check of `cafe` takes the narrow query."""
+def settled(desks):
+    """Opens a worker that has found `cafe` free."""
 
     def open_desk(**options):
         desk = desks(**options)
         desk.do("register", "ça", **ALICE)
         assert desk.available("cafe")
-        queries.clear()
-        assert desk.available("cafe")
-        assert not any("lgr_names" in each for each in queries)
         return desk
 
     return open_desk

@@ -1,0 +1,189 @@
+"""The registry as the service sees it: checks, ops on packages, and observations."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from time import perf_counter
+
+from msgspec import structs
+from prometheus_client import CollectorRegistry
+
+from lgr_client.errors import RequestError
+from lgr_client.messages.envelope import Error
+from lgr_client.messages.observations import ObserveReply, ObserveRequest
+from lgr_client.messages.packages import InfoRequest, Package, PackageReply, PackageRequest
+from lgr_engine import Budget, BudgetExceededError
+from worker.catalog import Judgement, Zone
+from worker.registry.batch import Batch
+from worker.registry.maintenance import Maintenance
+from worker.registry.metrics import StoreMetrics
+from worker.registry.policy import ops
+from worker.registry.policy.availability import Availability, availability
+from worker.registry.policy.explanation import NameExplanation, explain
+from worker.registry.policy.names import Holder
+from worker.registry.policy.observations import observing
+from worker.registry.policy.publishing import RdapVariants, rdap_variants
+from worker.registry.policy.requests import check_identities, checked_label, not_found
+from worker.registry.policy.spelling import stored_label
+from worker.registry.policy.table_history import NotCompiledError
+from worker.registry.registry import Registry
+from worker.registry.store.replies import ReplyRow
+from worker.registry.store.trust import ZoneError
+from worker.settings import Settings
+
+_NOT_REGISTRABLE = Availability("invalid_label")
+
+
+class Check:
+    """One request's labels, and whether `register` would grant each."""
+
+    def __init__(self, judgements: Sequence[Judgement], holder: Holder, budget: Budget) -> None:
+        self.judgements = judgements
+        self.unsettled = {
+            each.u_label: each.tables for each in judgements if each.registrable and each.u_label
+        }
+        """The labels that still need the store, each with the tables that it would get."""
+        self._holder = holder
+        self._budget = budget
+        self._settled: dict[str | None, Availability] = {}
+
+    def settle(self, batch: Batch) -> None:
+        """A part of a crowd settles only what no further name could change."""
+        batch.tables.budget = self._budget
+        for label, tables in [*self.unsettled.items()]:
+            answer = availability(batch.facts(label), self._holder, [each.id for each in tables])
+            if batch.is_whole or (answer.is_final and not batch.has_expired_names):
+                self._settled[label] = answer
+                del self.unsettled[label]
+
+    def answers(self) -> list[Availability]:
+        assert not self.unsettled
+        return [self._settled.get(each.u_label, _NOT_REGISTRABLE) for each in self.judgements]
+
+
+class ServingRegistry(Registry):
+    """It refuses a standby, and a zone that is in doubt."""
+
+    serves = True
+
+    def __init__(
+        self,
+        settings: Settings,
+        metrics_registry: CollectorRegistry | None = None,
+        before_change: Callable[[list[str]], None] | None = None,
+    ) -> None:
+        super().__init__(settings, before_change)
+        self._longest_identity = settings.store.max_identity_length
+        self._metrics = StoreMetrics(metrics_registry or CollectorRegistry())
+        self._maintenance: Maintenance | None = None
+
+    def start(self, zones: Callable[[], Iterable[Zone]]) -> None:
+        """Keep the store in step with the zones, in the background."""
+        self._maintenance = Maintenance(self, self._metrics, zones)
+        self._maintenance.start()
+
+    def close(self) -> None:
+        if self._maintenance:
+            self._maintenance.stop()
+        super().close()
+
+    def new_check(
+        self,
+        judgements: Sequence[Judgement],
+        registrar: str | None,
+        registrant: str | None,
+        budget: Budget,
+    ) -> Check:
+        check_identities(self._longest_identity, registrar=registrar, registrant=registrant)
+        return Check(judgements, Holder.of(registrar, registrant), budget)
+
+    def settle(self, zone: Zone, checks: Sequence[Check], *, shared: bool) -> None:
+        """Every check goes this way, in a batch of one or more. Raises `BudgetExceededError`.
+
+        So that none holds up the others, `shared` checks get one query. One that needs more, or
+        that fails, is left unsettled, for a batch of its own.
+        """
+        if not (labels := {label for check in checks for label in check.unsettled}):
+            return
+        with self._measured(zone, "read", counts_failure=not shared):
+            whole = False
+            while labels:
+                batch = self.read(zone, labels, whole=whole, may_wait=not shared)
+                for check in checks:
+                    try:
+                        check.settle(batch)
+                    except (RequestError, NotCompiledError, BudgetExceededError):
+                        if not shared:
+                            raise
+                if shared:
+                    return
+                left = {label for check in checks for label in check.unsettled}
+                # Where a part of the names settles nothing, read them all.
+                labels, whole = left, left == labels
+
+    def apply(self, zone: Zone, request: PackageRequest) -> PackageReply:
+        label = checked_label(request, self._longest_identity)
+        if isinstance(request, InfoRequest):
+            verdict = self._around(zone, label).decide(ops.decide, request, label)
+        else:
+            with self._measured(zone, "write"):
+                verdict = self._write_once(zone, label, request)
+        if isinstance(verdict, Error):
+            raise RequestError(verdict.code, verdict.message)
+        return PackageReply(id=request.id, package=verdict)
+
+    def observe(self, zone: Zone, request: ObserveRequest) -> ObserveReply:
+        """Most observations change nothing, and take no lock. A redelivered one is only a hint."""
+        label = checked_label(request, self._longest_identity)
+        batch = self._around(zone, label)
+        reply = batch.decide(observing.decide, (request, None), label)
+        if batch.changes:
+            with self._measured(zone, "write"):
+                for attempt in self.writer(zone, [label], by=request):
+                    with attempt as (txn, batch):
+                        is_held = batch.facts(label).held is not None
+                        freed = None if is_held else txn.names.freed(batch.view.state.id, label)
+                        reply = batch.decide(observing.decide, (request, freed), label)
+        return structs.replace(reply, id=request.id)
+
+    def explain(self, zone: Zone, judgement: Judgement, asker: Holder) -> NameExplanation:
+        """Why a check is answered as it is. Unlike a check, it names holders."""
+        check_identities(self._longest_identity, **structs.asdict(asker))
+        label = judgement.u_label or stored_label(judgement.input)
+        facts = None if label is None else self._around(zone, label).facts(label)
+        return explain(zone, judgement, facts, asker)
+
+    def rdap_variants(self, zone: Zone, text: str) -> RdapVariants:
+        if (label := stored_label(text)) is None:
+            raise not_found(text)
+        return rdap_variants(self._around(zone, label).facts(label))
+
+    def _around(self, zone: Zone, label: str) -> Batch:
+        with self._measured(zone, "read"):
+            return self.read(zone, [label])
+
+    def _write_once(self, zone: Zone, label: str, request: PackageRequest) -> Package | Error:
+        """A redelivery gets the first verdict. A refusal too: it must not succeed unseen."""
+        row = None if request.id in (None, "") else ReplyRow(zone.name, label, request)
+        for attempt in self.writer(zone, [label], by=request):
+            with attempt as (txn, batch):
+                if row and (earlier := row.recall(txn.sql)):
+                    self._metrics.replays.inc()
+                    return earlier
+                verdict = batch.decide(ops.decide, request, label)
+                if row:
+                    row.remember(txn.sql, verdict, batch.now)
+        return verdict
+
+    @contextmanager
+    def _measured(self, zone: Zone, access: str, *, counts_failure: bool = True) -> Iterator[None]:
+        began = perf_counter()
+        try:
+            yield
+        except RequestError as error:
+            if error.code == "unavailable" and counts_failure:
+                self._metrics.failures.inc()
+            if isinstance(error, ZoneError):
+                self._metrics.trusted.labels(zone.name).set(0)
+            raise
+        finally:
+            self._metrics.seconds[access].observe(perf_counter() - began)
