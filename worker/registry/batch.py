@@ -9,8 +9,10 @@ from itertools import count
 from typing import TypeAlias, TypeVar
 
 from lgr_engine import Budget
+from worker.catalog import TableVersion
+from worker.registry.policy.availability import FREE, Availability, availability
 from worker.registry.policy.facts import Change, Decision, Facts
-from worker.registry.policy.names import Name, NameId
+from worker.registry.policy.names import Holder, Name, NameId
 from worker.registry.policy.package import purge_expired
 from worker.registry.policy.table_history import TableHistory
 from worker.registry.store.name_rows import Found
@@ -80,6 +82,14 @@ class Batch:
         for name in found.names:
             self._add(self._digest(name.label), name)
             self.has_expired_names |= name.has_expired(self.now)
+
+    def availability(
+        self, label: str, holder: Holder, tables: Sequence[TableVersion]
+    ) -> Availability:
+        """The only shortcut in a check: most labels have no name near them, and need no facts."""
+        if self._names.keys().isdisjoint(self._probes[label][0]):
+            return FREE
+        return availability(self.facts(label), holder, [table.id for table in tables])
 
     def facts(self, label: str, zone: str | None = None) -> Facts:
         """For one of the labels that the query was for. They hold until the next decision.

@@ -1,12 +1,16 @@
 """What the registry tells Prometheus."""
 
 from collections.abc import Iterable
+from time import perf_counter
 from typing import get_args
 
+from msgspec import Struct
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
 
+from lgr_client.errors import RequestError
 from worker.registry.policy.names import HoldOp
 from worker.registry.store.name_rows import HoldCount
+from worker.registry.store.trust import ZoneError
 
 
 class StoreMetrics:
@@ -51,6 +55,9 @@ class StoreMetrics:
             registry=registry,
         )
 
+    def measure(self, zone: str, access: str, *, counts_failure: bool = True) -> "_Measurement":
+        return _Measurement(self, zone, access, counts_failure, perf_counter())
+
     def show_holds(self, zone: str, holds: Iterable[HoldCount]) -> None:
         none = {op: HoldCount(op, 0, 0.0) for op in get_args(HoldOp)}
         for each in (none | {each.op: each for each in holds}).values():
@@ -63,3 +70,23 @@ class StoreMetrics:
         for op in get_args(HoldOp):
             self._holds.remove(zone, op)
             self._oldest_hold.remove(zone, op)
+
+
+class _Measurement(Struct, gc=False):
+    """Around one request's use of the store."""
+
+    metrics: StoreMetrics
+    zone: str
+    access: str
+    counts_failure: bool
+    began: float
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        self.metrics.seconds[self.access].observe(perf_counter() - self.began)
+        if isinstance(error, RequestError) and error.code == "unavailable" and self.counts_failure:
+            self.metrics.failures.inc()
+        if isinstance(error, ZoneError):
+            self.metrics.trusted.labels(self.zone).set(0)

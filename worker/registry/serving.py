@@ -1,8 +1,6 @@
 """The registry as the service sees it: checks, ops on packages, and observations."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from time import perf_counter
+from collections.abc import Callable, Iterable, Sequence
 
 from msgspec import structs
 from prometheus_client import CollectorRegistry
@@ -17,7 +15,7 @@ from worker.registry.batch import Batch
 from worker.registry.maintenance import Maintenance
 from worker.registry.metrics import StoreMetrics
 from worker.registry.policy import ops
-from worker.registry.policy.availability import Availability, availability
+from worker.registry.policy.availability import Availability
 from worker.registry.policy.explanation import NameExplanation, explain
 from worker.registry.policy.names import Holder
 from worker.registry.policy.observations import observing
@@ -27,7 +25,6 @@ from worker.registry.policy.spelling import stored_label
 from worker.registry.policy.table_history import NotCompiledError
 from worker.registry.registry import Registry
 from worker.registry.store.replies import ReplyRow
-from worker.registry.store.trust import ZoneError
 from worker.settings import Settings
 
 _NOT_REGISTRABLE = Availability("invalid_label")
@@ -50,7 +47,7 @@ class Check:
         """A part of a crowd settles only what no further name could change."""
         batch.tables.budget = self._budget
         for label, tables in [*self.unsettled.items()]:
-            answer = availability(batch.facts(label), self._holder, [each.id for each in tables])
+            answer = batch.availability(label, self._holder, tables)
             if batch.is_whole or (answer.is_final and not batch.has_expired_names):
                 self._settled[label] = answer
                 del self.unsettled[label]
@@ -104,7 +101,7 @@ class ServingRegistry(Registry):
         """
         if not (labels := {label for check in checks for label in check.unsettled}):
             return
-        with self._measured(zone, "read", counts_failure=not shared):
+        with self._metrics.measure(zone.name, "read", counts_failure=not shared):
             whole = False
             while labels:
                 batch = self.read(zone, labels, whole=whole, may_wait=not shared)
@@ -125,7 +122,7 @@ class ServingRegistry(Registry):
         if isinstance(request, InfoRequest):
             verdict = self._around(zone, label).decide(ops.decide, request, label)
         else:
-            with self._measured(zone, "write"):
+            with self._metrics.measure(zone.name, "write"):
                 verdict = self._write_once(zone, label, request)
         if isinstance(verdict, Error):
             raise RequestError(verdict.code, verdict.message)
@@ -137,7 +134,7 @@ class ServingRegistry(Registry):
         batch = self._around(zone, label)
         reply = batch.decide(observing.decide, (request, None), label)
         if batch.changes:
-            with self._measured(zone, "write"):
+            with self._metrics.measure(zone.name, "write"):
                 for attempt in self.writer(zone, [label], by=request):
                     with attempt as (txn, batch):
                         is_held = batch.facts(label).held is not None
@@ -158,7 +155,7 @@ class ServingRegistry(Registry):
         return rdap_variants(self._around(zone, label).facts(label))
 
     def _around(self, zone: Zone, label: str) -> Batch:
-        with self._measured(zone, "read"):
+        with self._metrics.measure(zone.name, "read"):
             return self.read(zone, [label])
 
     def _write_once(self, zone: Zone, label: str, request: PackageRequest) -> Package | Error:
@@ -173,17 +170,3 @@ class ServingRegistry(Registry):
                 if row:
                     row.remember(txn.sql, verdict, batch.now)
         return verdict
-
-    @contextmanager
-    def _measured(self, zone: Zone, access: str, *, counts_failure: bool = True) -> Iterator[None]:
-        began = perf_counter()
-        try:
-            yield
-        except RequestError as error:
-            if error.code == "unavailable" and counts_failure:
-                self._metrics.failures.inc()
-            if isinstance(error, ZoneError):
-                self._metrics.trusted.labels(zone.name).set(0)
-            raise
-        finally:
-            self._metrics.seconds[access].observe(perf_counter() - began)

@@ -5,7 +5,7 @@ from itertools import product
 
 from tests.worker.registry.desk import ALICE, BOB, LINKED, fill, query
 from tests.worker.registry.tables import both_ways, latin
-from worker.registry import serving
+from worker.registry import batch
 
 
 def body(*labels, **fields):
@@ -71,7 +71,7 @@ def test_a_bad_request_is_left_to_run_alone(desk):
 
 def test_a_fault_of_ours_leaves_all_to_run_alone(lone_desk, monkeypatch):
     lone_desk.do("register", "a")
-    monkeypatch.setattr(serving, "availability", lambda *_: 1 / 0)
+    monkeypatch.setattr(batch, "availability", lambda *_: 1 / 0)
     assert together(lone_desk, [body("a"), body("b")]) == [None, None]
     assert lone_desk.metric("lgr_requests_total", op="check") == 0
 

@@ -58,8 +58,6 @@ FREE = Availability()
 
 def availability(facts: Facts, holder: Holder, table_ids: Sequence[str] | None) -> Availability:
     """`table_ids` are those that the label would be registered under. None, to activate it."""
-    if not facts.names:
-        return FREE
     if (same := facts.held) and same.exists:
         return Availability("exists", (Collision(same, "exists"),))
     colliding = _colliding(facts)

@@ -62,17 +62,17 @@ class Backend(Protocol):
     def lock(self, connection: Connection, scope: str, part: int | None = None) -> None:
         """Lock all of `scope`, or one part of it, until the transaction ends."""
 
-    def join_names(self) -> tuple[FromClause, FromClause]:
+    def join_names(self, kind: type) -> tuple[FromClause, FromClause]:
         """Outer-join to each zone its names that have the parameter `digests` in its live map.
 
-        Returns the join, and its table of names.
+        Returns the join, and its table of names. `kind` is as for `is_among`.
         """
 
     def numbers(self, values: Collection[int]) -> object:
         """A parameter such as `digests`."""
 
-    def is_among(self, column: Column[int], parameter: str) -> ColumnElement[bool]:
-        """The parameter comes from `numbers`."""
+    def is_among(self, column: Column[int], parameter: str, kind: type) -> ColumnElement[bool]:
+        """The parameter comes from `numbers`, and `kind` is its type."""
 
     def inserter(self, insert: Insert, fields: Sequence[Column[Any]], row: Row = dict) -> Inserter:
         """The fastest way to insert many records, each a tuple of these fields."""

@@ -1,7 +1,7 @@
 """The statements on names, their keys, and the evidence of names that were freed."""
 
 from collections.abc import Collection, Iterable, Sequence
-from functools import cache
+from functools import cache, partial
 from itertools import repeat
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -69,12 +69,7 @@ class NameStatements:
     """Built once for a store: that costs more than running them."""
 
     def __init__(self, backend: Backend, trust: Trust) -> None:
-        joined, found = backend.join_names()
-        fields = [found.c[field] for field in ("id", *_COLUMNS)]
-        query = select(*trust.columns, zones.c.name, *fields).select_from(joined)
-        query = query.where(backend.is_among(zones.c.id, "zone_ids"))
-        query = query.limit(bindparam("most", type_=Integer))
-        self.find = Statement(query, "zone_ids", "digests", *trust.PARAMETERS, "most")
+        self.find = cache(partial(_find_statement, backend, trust))
         self.insert = cache(lambda columns: backend.inserter(names.insert(), columns))
         named_key = keys.c.key_map, keys.c.key_digest, names.c.zone, names.c.label
         self.insert_keys = backend.inserter(keys.insert(), named_key, _key_row)
@@ -103,13 +98,14 @@ class NameRows:
         self,
         states: Iterable[ZoneState],
         digests: Collection[int],
-        for_status: Sequence[object],
+        commits: Collection[int],
         most: int | None,
     ) -> Found:
         """A zone that has gone has no status."""
-        numbers = self._sql.backend.numbers
-        values = numbers([state.id for state in states]), numbers(digests), *for_status
-        rows = self._sql.rows(self._statements.find, *values, most or _NO_LIMIT)
+        backend = self._sql.backend
+        lists = [*map(backend.numbers, ([state.id for state in states], digests, commits))]
+        statement = self._statements.find(*map(type, lists))
+        rows = self._sql.rows(statement, *lists, backend.replacements, most or _NO_LIMIT)
         statuses, held = {}, []
         for row in rows:
             if row[_ZONE_NAME] not in statuses:
@@ -208,6 +204,18 @@ class NameRows:
         query = select(names.c.hold_op, func.count(), age).group_by(names.c.hold_op)
         rows = self._sql.execute(query.where(names.c.zone == zone, names.c.hold.is_not(None)))
         return [HoldCount(*row) for row in rows]
+
+
+def _find_statement(
+    backend: Backend, trust: Trust, zone_ids: type, digests: type, commits: type
+) -> Statement:
+    """For lists of these types."""
+    joined, found = backend.join_names(digests)
+    fields = [found.c[field] for field in ("id", *_COLUMNS)]
+    query = select(*trust.columns(commits), zones.c.name, *fields).select_from(joined)
+    query = query.where(backend.is_among(zones.c.id, "zone_ids", zone_ids))
+    query = query.limit(bindparam("most", type_=Integer))
+    return Statement(query, "zone_ids", "digests", "commits", "replacements", "most")
 
 
 def _name(zone: str, fields: Sequence[Any]) -> Name:

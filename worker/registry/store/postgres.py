@@ -180,7 +180,7 @@ class PostgreSQL:
         else:
             _LOCK_PART.run(connection, whole, part ^ whole)
 
-    def join_names(self) -> tuple[FromClause, FromClause]:
+    def join_names(self, kind: type) -> tuple[FromClause, FromClause]:
         # OFFSET 0 pins one look-up for each digest. With `= ANY` and statistics from before a
         # rebuild or an import, the planner reads all of the map's keys instead.
         fence = literal_column("0", Integer)
@@ -196,7 +196,7 @@ class PostgreSQL:
         # Several times as fast as the driver's adapter for lists.
         return "{" + ",".join(map(str, values)) + "}"
 
-    def is_among(self, column: Column[int], parameter: str) -> ColumnElement[bool]:
+    def is_among(self, column: Column[int], parameter: str, kind: type) -> ColumnElement[bool]:
         return column == any_(_array(parameter))
 
     def inserter(self, insert: Insert, fields: Sequence[Column[Any]], row: Row = dict) -> Inserter:

@@ -95,14 +95,18 @@ class SQLite:
     def lock(self, connection: Connection, scope: str, part: int | None = None) -> None:
         """BEGIN IMMEDIATE has locked everything."""
 
-    def join_names(self) -> tuple[FromClause, FromClause]:
-        wanted = (keys.c.key_map == zones.c.key_map) & self.is_among(keys.c.key_digest, "digests")
+    def join_names(self, kind: type) -> tuple[FromClause, FromClause]:
+        has_key = self.is_among(keys.c.key_digest, "digests", kind)
+        wanted = (keys.c.key_map == zones.c.key_map) & has_key
         return zones.outerjoin(keys, wanted).outerjoin(names, names.c.id == keys.c.name), names
 
     def numbers(self, values: Collection[int]) -> object:
-        return str(list(values))
+        # Unpacking a list costs half as much as all the rest of the query for a label.
+        return next(iter(values)) if len(values) == 1 else str(list(values))
 
-    def is_among(self, column: Column[int], parameter: str) -> ColumnElement[bool]:
+    def is_among(self, column: Column[int], parameter: str, kind: type) -> ColumnElement[bool]:
+        if kind is int:
+            return column == bindparam(parameter)
         listed = func.json_each(bindparam(parameter)).table_valued("value")
         return column.in_(select(listed.c.value))
 

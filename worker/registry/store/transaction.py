@@ -55,7 +55,7 @@ class Transaction:
     ) -> Found | None:
         """The names with these keys. None if the `states` are stale. Raises `ZoneError`."""
         trust, known = self._trust, self._trust.known
-        found = self.names.find(states.values(), digests, trust.parameters(known), most)
+        found = self.names.find(states.values(), digests, known.commits, most)
         if found.is_whole and len(found.statuses) < len(states):
             return None
         for zone, status in found.statuses.items():

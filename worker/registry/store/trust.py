@@ -11,13 +11,14 @@ loss puts the zones in doubt. That is written to the store, to bind other worker
 import logging
 import secrets
 import threading
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
-from functools import cached_property
-from typing import NamedTuple
+from functools import cache, cached_property
+from typing import Any, NamedTuple
 
 from msgspec import Struct, structs
-from sqlalchemy import bindparam, func, literal_column, select
+from sqlalchemy import ColumnElement, bindparam, func, literal_column, select
 
 from lgr_client.errors import RequestError
 from worker.registry.store.database import Database, Sql
@@ -88,24 +89,11 @@ class Doubt(NamedTuple):
 class Trust:
     """Thread-safe. One that does not `serve` is an operator's command, which may mend a zone."""
 
-    PARAMETERS = "commits", "replacements"
-    """Those of `columns`, as `parameters` gives them."""
-
     def __init__(self, database: Database, *, serves: bool) -> None:
         self._database = database
         self._backend = backend = database.backend
         self._serves = serves
-        present = select(func.count()).where(backend.is_among(commits.c.id, "commits"))
-        self.columns = (
-            *(backend.now, backend.standby, backend.instance),
-            *(_FIRST, _NEWEST, present.scalar_subquery()),
-            *(zones.c.stamp, zones.c.doubt, zones.c.vouched_at),
-        )
-        """Those of a `StoreStatus`, for a query on the zone's row."""
-        one_row = select(literal_column("1")).subquery("one_row")
-        this_zone = one_row.outerjoin(zones, zones.c.name == bindparam("zone"))
-        status = select(*self.columns).select_from(this_zone)
-        self._status = Statement(status, "zone", *self.PARAMETERS)
+        self._status: Callable[[type], Statement] = cache(self._status_statement)
         self._append = Statement(backend.insert_new(commits).inline(), "id")
         self.known = KnownCommits()
         """Take it before a query, as only what was committed by then must be there."""
@@ -113,11 +101,20 @@ class Trust:
         self._unrecorded: Doubt | None = None
         self._lock = threading.Lock()
 
-    def parameters(self, known: KnownCommits) -> tuple[object, int]:
-        return self._backend.numbers(known.commits), self._backend.replacements
+    def columns(self, kind: type) -> Sequence[ColumnElement[Any]]:
+        """Those of a `StoreStatus`, for a query on the zone's row that has the parameters
+        `commits`, of this `kind`, and `replacements`."""
+        backend = self._backend
+        present = select(func.count()).where(backend.is_among(commits.c.id, "commits", kind))
+        return (
+            *(backend.now, backend.standby, backend.instance),
+            *(_FIRST, _NEWEST, present.scalar_subquery()),
+            *(zones.c.stamp, zones.c.doubt, zones.c.vouched_at),
+        )
 
     def status(self, sql: Sql, zone: str, before: KnownCommits) -> StoreStatus:
-        (row,) = sql.rows(self._status, zone, *self.parameters(before))
+        known = self._backend.numbers(before.commits)
+        (row,) = sql.rows(self._status(type(known)), zone, known, self._backend.replacements)
         self.check(sql, zone, before, seen := StoreStatus(*row))
         return seen
 
@@ -176,6 +173,12 @@ class Trust:
             own = (now.own - before.own) | {commit}
             newest, changed_at = max(now.newest or 0, commit), max(now.changed_at, seen.now)
             self._remember(newest=newest, own=own, changed_at=changed_at)
+
+    def _status_statement(self, kind: type) -> Statement:
+        one_row = select(literal_column("1")).subquery("one_row")
+        this_zone = one_row.outerjoin(zones, zones.c.name == bindparam("zone"))
+        query = select(*self.columns(kind)).select_from(this_zone)
+        return Statement(query, "zone", "commits", "replacements")
 
     def _compare(self, before: KnownCommits, seen: StoreStatus) -> None:
         now, identity = self.known, (seen.instance, seen.first)

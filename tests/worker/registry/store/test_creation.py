@@ -9,8 +9,7 @@ import pytest
 from tests.support.serving import eventually
 from tests.worker.registry.desk import ALICE, BOB, Desk, query
 from tests.worker.registry.store.test_format import load_dump, run_script
-from worker.registry.store import migrations
-from worker.registry.store.trust import StoreStatus
+from worker.registry.store import migrations, trust
 from worker.settings import SettingsError, load_settings
 from worker.settings.zones import zone_key
 
@@ -171,9 +170,7 @@ def test_a_released_store_with_both_spellings_loses_neither(open_zone, store_url
     assert [result["available"] for result in results] == [False, False, True]
 
 
-@pytest.mark.parametrize(
-    ("owner", "name"), [(migrations, "stored_format"), (StoreStatus, "__new__")]
-)
+@pytest.mark.parametrize(("owner", "name"), [(migrations, "stored_format"), (trust, "StoreStatus")])
 def test_what_another_thread_has_just_made_has_not_vanished(desk, monkeypatch, owner, name):
     look = getattr(owner, name)
 
