@@ -16,7 +16,7 @@ from lgr_client.settings.broker import BrokerSettings
 from worker.amqp.intake import PRIORITY_SECONDS, Intake
 from worker.amqp.metrics import QueueMetrics
 from worker.amqp.outbox import Outbox
-from worker.amqp.runner import Runner, Threads
+from worker.amqp.runner import Runner, new_scheduler
 from worker.amqp.topology import Topology
 from worker.service import Service
 
@@ -35,7 +35,7 @@ class Consumer:
         self._settings = settings
         self._topology = Topology(settings)
         self._connector = Connector(settings, "worker")
-        self._threads = Threads(settings.threads)
+        self._scheduler = new_scheduler(service, settings.threads)
         self._connection: Connection | None = None
         self._outbox: Outbox | None = None
         self._consuming = False
@@ -66,7 +66,7 @@ class Consumer:
                     self._on_fault(error)
         finally:
             ticking.cancel()
-            self._threads.close()
+            self._scheduler.close()
 
     def _on_fault(self, error: BrokerError) -> None:
         if self._topology.forbids_bulk(error):
@@ -112,7 +112,7 @@ class Consumer:
 
     async def _serve(self, connection: Connection, channel: Channel) -> NoReturn:
         outbox = self._outbox = Outbox(connection, channel, self._settings, self._metrics)
-        runner = Runner(self._service, self._settings, self._threads, outbox, self._metrics)
+        runner = Runner(self._service, self._settings, self._scheduler, outbox, self._metrics)
         intake = Intake(channel, self._settings, self._topology, outbox, runner)
         await outbox.start()
         watching = asyncio.create_task(self._watch_backlog(connection))

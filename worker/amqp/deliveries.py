@@ -38,7 +38,6 @@ class Delivery(Struct):
     """When no worker may start on it any more, by the same clock."""
     sent: float = 0.0
     """Known of a request with both a deadline and an expiration. Of others, their receipt."""
-    started: float = 0.0
     holds_up_next: bool = False
     """Its consumer holds so few requests that the next waits for its acknowledgement."""
     refusals: int = 0

@@ -14,8 +14,8 @@ from lgr_client.messages.labels import LabelResult, LabelsReply, VariantsRequest
 from lgr_engine import Reason
 from lgr_engine.idna2008 import parse_label, to_a_label
 from worker.catalog import Snapshot
+from worker.http.admission import Admission
 from worker.http.messages import STATUSES
-from worker.http.runner import Runner
 from worker.service import Service
 
 _HEADERS = {"access-control-allow-origin": "*"}
@@ -56,9 +56,9 @@ async def heartbeat(_: Request) -> Response:
 
 
 class LgrServerRoutes:
-    def __init__(self, service: Service, runner: Runner) -> None:
+    def __init__(self, service: Service, admission: Admission) -> None:
         self._service = service
-        self._runner = runner
+        self._admission = admission
         self._most_variants = service.settings.http.lgr_server_max_variants
 
     async def get(self, request: Request) -> Response:
@@ -77,12 +77,12 @@ class LgrServerRoutes:
         snapshot = self._service.snapshot()
         table = _table_id(snapshot, folder, tag)
         if rest and rest[0] == "variants":
-            return await self._runner.call(
+            return await self._admission.call(
                 "listing", partial(self._variants, snapshot, table, label)
             )
         ask = partial(self._is_variant, rest[0]) if rest else self._info
         if rest or snapshot.needs_compiling([table]):
-            return await self._runner.call("computing", partial(ask, snapshot, table, label))
+            return await self._admission.call("computing", partial(ask, snapshot, table, label))
         return ask(snapshot, table, label)
 
     def _info(self, snapshot: Snapshot, table: str, label: str) -> LabelInfo:

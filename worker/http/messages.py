@@ -12,8 +12,8 @@ from lgr_client.errors import RequestError
 from lgr_client.messages.envelope import ErrorCode
 from lgr_client.messages.labels import LabelsRequest
 from lgr_client.messages.tables import TablesRequest
+from worker.http.admission import Admission
 from worker.http.metrics import HttpMetrics
-from worker.http.runner import Runner
 from worker.messages.codec import too_many_bytes
 from worker.service import Job, Service
 
@@ -30,9 +30,9 @@ _SECONDS_FOR_AN_ID = 0.25
 class Messages:
     """Plain ASGI, as the framework's request and response would cost half as much as a check."""
 
-    def __init__(self, service: Service, runner: Runner, metrics: HttpMetrics) -> None:
+    def __init__(self, service: Service, admission: Admission, metrics: HttpMetrics) -> None:
         self._service = service
-        self._runner = runner
+        self._admission = admission
         self._responses = metrics.responses
         self._most_bytes = service.settings.limits.max_request_bytes
         token = service.settings.http.token
@@ -55,7 +55,7 @@ class Messages:
             # So that the checks of one turn run together. Each send would cool the CPU's caches.
             await asyncio.sleep(0)
         else:
-            reply = await self._runner.answer(job)
+            reply = await self._admission.answer(job)
         status, headers = 200, [(b"content-length", b"%d" % len(reply)), _JSON]
         if job.error is not None:
             status = STATUSES[job.error]

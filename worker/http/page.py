@@ -16,9 +16,9 @@ from lgr_client.errors import RequestError
 from lgr_client.messages.labels import LabelResult, VariantLabel
 from lgr_engine.idna2008 import MAX_OCTETS
 from lgr_engine.results import REGISTRABLE, notation, restrictiveness
+from worker.http.admission import Admission
 from worker.http.lookup import Lookup, look_up
 from worker.http.messages import STATUSES
-from worker.http.runner import Runner
 from worker.label_files.cells import LONGEST_NAME
 from worker.registry.policy.explanation import aligned
 from worker.service import Service
@@ -41,9 +41,9 @@ class Character(NamedTuple):
 
 
 class Page:
-    def __init__(self, service: Service, runner: Runner) -> None:
+    def __init__(self, service: Service, admission: Admission) -> None:
         self._service = service
-        self._runner = runner
+        self._admission = admission
         environment = jinja2.Environment(
             loader=jinja2.PackageLoader(__package__, ""),
             autoescape=True,
@@ -67,7 +67,7 @@ class Page:
             if len(name) > LONGEST_NAME:
                 raise RequestError("bad_request", f"a name has at most {LONGEST_NAME} characters")
             if name:
-                answer = await self._runner.call("listing", partial(self._answer, name, table))
+                answer = await self._admission.call("listing", partial(self._answer, name, table))
         except RequestError as refusal:
             error, status = refusal, STATUSES[refusal.code]
         snapshot = self._service.catalog.snapshot

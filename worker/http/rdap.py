@@ -8,8 +8,8 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from lgr_client.errors import RequestError
+from worker.http.admission import Admission
 from worker.http.messages import STATUSES
-from worker.http.runner import Runner
 from worker.service import Service
 
 _HEADERS = {"access-control-allow-origin": "*"}  # RFC 7480 5.6
@@ -23,11 +23,11 @@ class RdapError(Struct, frozen=True, rename="camel"):
     description: list[str]
 
 
-async def get_variants(service: Service, runner: Runner, request: Request) -> Response:
+async def get_variants(service: Service, admission: Admission, request: Request) -> Response:
     look_up = partial(service.names.rdap_variants, request.path_params["name"])
     body: object
     try:
-        body, status = await runner.call("store", look_up), 200
+        body, status = await admission.call("store", look_up), 200
     except RequestError as error:
         status = STATUSES[error.code]
         body = RdapError(status, HTTPStatus(status).phrase, [error.message])

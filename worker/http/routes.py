@@ -13,10 +13,10 @@ from starlette.routing import Route, Router
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from worker.http import messages, openapi, rdap
+from worker.http.admission import Admission
 from worker.http.lgr_server import LgrServerRoutes, heartbeat
 from worker.http.metrics import HttpMetrics
 from worker.http.page import Page
-from worker.http.runner import Runner
 from worker.messages.codec import encode_error
 from worker.service import Service
 
@@ -32,7 +32,7 @@ class _Rest(PathConvertor):
 register_url_convertor("rest", _Rest())
 
 
-def application(service: Service, runner: Runner, metrics: HttpMetrics) -> ASGIApp:
+def application(service: Service, admission: Admission, metrics: HttpMetrics) -> ASGIApp:
     description = json.encode(openapi.description())
 
     async def describe(_: Request) -> Response:
@@ -48,18 +48,18 @@ def application(service: Service, runner: Runner, metrics: HttpMetrics) -> ASGIA
     def route(name: str, path: str, endpoint: Endpoint) -> Route:
         return Route(path, _Counted(name, endpoint, metrics), methods=["GET"])
 
-    post = messages.Messages(service, runner, metrics)
+    post = messages.Messages(service, admission, metrics)
     routes = [
         route("probe", "/heartbeat", heartbeat),
         Route(messages.PATH, post, methods=["POST"]),
-        route("rdap", "/v1/rdap/{name:rest}", partial(rdap.get_variants, service, runner)),
+        route("rdap", "/v1/rdap/{name:rest}", partial(rdap.get_variants, service, admission)),
         route("openapi", "/v1/openapi.json", describe),
-        route("page", "/", Page(service, runner).get),
+        route("page", "/", Page(service, admission).get),
         route("probe", "/healthz", healthy),
         route("probe", "/readyz", ready),
     ]
     # As the default, so that a wrong method on any path above is told as that.
-    others = route("lgr_server", "/{path:rest}", LgrServerRoutes(service, runner).get)
+    others = route("lgr_server", "/{path:rest}", LgrServerRoutes(service, admission).get)
     router = Router(routes, redirect_slashes=False, default=others)
 
     async def dispatch(scope: Scope, receive: Receive, send: Send) -> None:

@@ -11,10 +11,10 @@ from typing import Any, cast
 
 import uvicorn
 
+from worker.http.admission import Admission
 from worker.http.connections import HttpConnection
 from worker.http.metrics import HttpMetrics
 from worker.http.routes import application
-from worker.http.runner import Runner
 from worker.service import Service
 from worker.settings import Address, SettingsError
 
@@ -29,10 +29,10 @@ class HttpServer:
     def __init__(self, service: Service) -> None:
         settings = service.settings.http
         self._socket = _bind(settings.listen)
-        self._runner = Runner(service)
+        self._admission = Admission(service)
         metrics = HttpMetrics(service.metrics_registry)
         config = uvicorn.Config(
-            application(service, self._runner, metrics),
+            application(service, self._admission, metrics),
             http=cast(Any, partial(HttpConnection, settings, metrics)),
             loop="uvloop",
             ws="none",
@@ -67,7 +67,7 @@ class HttpServer:
 
     def close(self) -> None:
         with closing(self._socket):
-            self._runner.close()
+            self._admission.close()
 
 
 class _Uvicorn(uvicorn.Server):

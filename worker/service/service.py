@@ -199,8 +199,6 @@ def _sharing_zone(request: LabelsRequest, zones: list[str] | None) -> str | None
 class Job:
     """A request that is decoded, and yet to be answered."""
 
-    __slots__ = ("_service", "computes", "error", "id", "op", "quick", "request", "sharing_zone")
-
     def __init__(
         self, service: Service, request_id: RequestId, op: str, request: AnyRequest | RequestError
     ) -> None:
@@ -214,6 +212,8 @@ class Job:
         """It may compile a table, list variants, or check a long batch."""
         self.sharing_zone: str | None = None
         """For a short check in one zone, which may share its query with others there."""
+        self.started = 0.0
+        """By the monotonic clock, for a transport to tell how long it waited."""
         self.error: ErrorCode | None = None
         """Set by `run`."""
 

@@ -10,7 +10,7 @@ import pytest
 from lgr_client.messages.envelope import ErrorCode
 from tests.support import ROOT
 from tests.support.http_server import TOKEN, WITH_TOKEN
-from tests.support.serving import serving
+from tests.support.serving import eventually, serving
 from tests.worker.http.conftest import ZONE
 from tests.worker.registry.desk import ALICE, BOB
 from tests.worker.registry.tables import LATIN_TABLE
@@ -154,6 +154,32 @@ def test_listings_hold_up_no_check_and_are_bounded(start, monkeypatch):
         release.set()
     assert sorted(each.result().status for each in waiting) == [200, 200, 503, 503, 503, 503]
     assert listings[0]().status == 200
+
+
+def test_checks_that_wait_too_long_for_a_thread_are_503_and_never_run(start, monkeypatch):
+    web, service = start("wait_seconds = 1\n[store]\nmax_connections = 1\n")
+    busy, release, accepted = threading.Event(), threading.Event(), []
+    answer, accept = Service.answer, Service.accept
+
+    def stuck_if_info(self, request, *more):
+        if OPS[type(request)] == "info":
+            busy.set()
+            assert release.wait(60)
+        return answer(self, request, *more)
+
+    monkeypatch.setattr(Service, "answer", stuck_if_info)
+    monkeypatch.setattr(Service, "accept", lambda *both: accepted.append(1) or accept(*both))
+    with ThreadPoolExecutor(21) as pool:
+        pool.submit(web.post, op("info", "a"), WITH_TOKEN)
+        assert busy.wait(60)
+        checks = [pool.submit(web.post, CHECK) for _ in range(20)]
+        eventually(lambda: len(accepted) == 21)
+        release.wait(1.5)
+        release.set()
+    assert {each.result().status for each in checks} == {503}
+    sample = service.metrics_registry.get_sample_value
+    assert sample("lgr_errors_total", {"code": "unavailable"}) == 20
+    assert sample("lgr_store_seconds_count", {"access": "read"}) == 1
 
 
 def test_a_store_that_cannot_tell_is_503_everywhere(start):
