@@ -69,12 +69,14 @@ class Wire:
         self.ops = []
         self.lose_requests = set()
         self.lose_replies = set()
+        self.code = "unavailable"
 
     def __call__(self, service, body):
         self.service = service
         op = json.loads(body)["op"]
         self.ops.append(op)
-        lost = b'{"id":null,"ok":false,"error":{"code":"unavailable","message":"db.internal"}}'
+        error = {"code": self.code, "message": "db.internal"}
+        lost = json.dumps({"id": None, "ok": False, "error": error}).encode()
         if op in self.lose_requests:
             return lost
         reply = self._handle(service, body)

@@ -1,4 +1,4 @@
-"""From a client's frame to the handler of its command. The plugin and the proxy both run this."""
+"""From a client's frame to its command, judged and then executed. Plugin and proxy run this."""
 
 import logging
 import time
@@ -11,18 +11,18 @@ from prometheus_client import CollectorRegistry
 import lgr_client
 from lgr_client.errors import RequestError
 from worker.epp import extensions
-from worker.epp.commands import HANDLERS, poll
-from worker.epp.context import Context, EppClient
+from worker.epp.commands import COMMANDS
+from worker.epp.commands.command import Command, EppClient
+from worker.epp.commands.poll import poll
 from worker.epp.domain_names import EppZones
 from worker.epp.metrics import PluginMetrics
-from worker.epp.protocol.client_frames import DomainCommand, Frame, read_domain_command, read_frame
+from worker.epp.protocol.client_frames import Frame, read_domain_command, read_frame
 from worker.epp.protocol.documents import Namespace, domain, epp
-from worker.epp.protocol.responses import Forward, Response
+from worker.epp.protocol.responses import Forward
 from worker.epp.protocol.result_codes import Code, RefusalError
-from worker.epp.store_updates import StoreUpdates
+from worker.epp.steps import drive
+from worker.epp.store_client.client import StoreClient
 from worker.epp.unknown_mappings import UnknownMappings
-from worker.epp.variants import read_variants
-from worker.epp.workers import Workers
 from worker.service import Service
 from worker.settings import Settings, SettingsError, load_settings
 
@@ -56,8 +56,7 @@ class Dispatcher:
         elif handle is None:
             self._service = Service.from_settings(settings, metrics_registry)
             handle = self._resources.enter_context(self._service).handle
-        self._workers = Workers(handle)
-        self._store = StoreUpdates(self._workers, settings.epp, self._metrics)
+        self._store = StoreClient(handle, settings.epp, self._metrics)
         self._resources.callback(self._store.close)
 
     @property
@@ -77,23 +76,39 @@ class Dispatcher:
     def handle(self, client: EppClient, given: bytes | Frame, forward: Forward) -> bytes:
         started, verb, transaction = time.perf_counter(), _OTHER, None
         try:
-            most = self.settings.max_frame_bytes
+            most, zones = self.settings.max_frame_bytes, self._zones
             frame = given if isinstance(given, Frame) else read_frame(given, most)
-            data, transaction = frame.data, frame.transaction
-            command = read_domain_command(frame, self.mappings)
+            transaction, parsed = frame.transaction, read_domain_command(frame, self.mappings)
             if frame.action is not None and frame.action.tag == epp("poll"):
-                verb = "poll"
-                return self._poll(client, forward(data))
-            if command is None:
-                self._unknown_mappings.notice(frame, self._zones, client.id)
-            if command is None or command.verb not in HANDLERS:
-                return forward(data)
-            verb = command.verb
-            return self._run(client, command, forward)
+                verb, mappings = "poll", self.mappings.values()
+                steps = poll(frame.data, client.id, mappings, zones, self.settings)
+                return drive(steps, self._store, forward)
+            if parsed is None:
+                self._unknown_mappings.notice(frame, zones, client.id)
+            if parsed is None or parsed.verb not in COMMANDS:
+                return forward(frame.data)
+            verb = parsed.verb
+            found = (zones.find(text, parsed.mapping) for text in dict.fromkeys(parsed.names))
+            ours, lacking = [name for name in found if name], client.registry_lacks
+            variants = extensions.read_variants(parsed, ours[0] if ours else None, zones, lacking)
+            if not ours:
+                return forward(frame.data)
+            return self._run(COMMANDS[verb](parsed, ours, variants, client, self.settings), forward)
         except RefusalError as refusal:
             return self.refuse(refusal, client, transaction, verb)
         finally:
             self._metrics.seconds.labels(verb).observe(time.perf_counter() - started)
+
+    def _run(self, command: Command, forward: Forward) -> bytes:
+        """A command is refused here, or never. Later we can only fail to give a whole answer."""
+        try:
+            drive(command.judge(), self._store)
+        except RequestError as error:
+            raise _failure(error) from None
+        try:
+            return drive(command.execute(), self._store, forward)
+        except (RequestError, RefusalError) as error:
+            raise _failure(error) from None
 
     def refuse(
         self,
@@ -116,30 +131,11 @@ class Dispatcher:
         )
         return refusal.response(transaction)
 
-    def _poll(self, client: EppClient, data: bytes) -> bytes:
-        mappings = self.mappings.values()
-        for shown in poll.observed_in(
-            Response(data), client.id, mappings, self._zones, self.settings
-        ):
-            self._store.observe(shown)
-        return data
 
-    def _run(self, client: EppClient, command: DomainCommand, forward: Forward) -> bytes:
-        zones = self._zones
-        found = (zones.find(text, command.mapping) for text in dict.fromkeys(command.names))
-        ours = [name for name in found if name]
-        variants = read_variants(command, ours[0] if ours else None, zones, client.registry_lacks)
-        if not ours:
-            return forward(command.frame.data)
-        context = Context(
-            command, ours, variants, forward, client, self._workers, self._store, self.settings
-        )
-        try:
-            return HANDLERS[command.verb](context)
-        except RequestError as error:
-            # The cause may name a host or a file, so it goes to the log and not to the client.
-            _log.warning("a request failed: %s", error, extra={"code": error.code, "error": error})
-            raise RefusalError(Code.FAILED) from None
+def _failure(error: RequestError | RefusalError) -> RefusalError:
+    """The cause may name a host or a file, so it goes to the log and not to the client."""
+    _log.warning("a request failed: %s", error, extra={"code": error.code, "error": error})
+    return RefusalError(Code.FAILED)
 
 
 def _zones(settings: Settings) -> EppZones:

@@ -5,8 +5,23 @@ from typing import get_args
 from msgspec import structs
 
 from lgr_client.messages.observations import Action, ObserveRequest, Transfer
-from worker.epp.protocol.documents import Element, collapse, field, fields, seconds, token
+from lgr_client.messages.packages import Scope
+from worker.epp.domain_names import DomainName
+from worker.epp.protocol.documents import (
+    Element,
+    Namespace,
+    collapse,
+    field,
+    fields,
+    seconds,
+    token,
+)
+from worker.epp.protocol.responses import Response
+from worker.settings.epp import EppSettings
 
+rgp = Namespace("urn:ietf:params:xml:ns:rgp-1.0", "rgp")
+
+_SECONDS_A_DAY = 86_400
 _PENDING: dict[str, Action] = {
     "pendingCreate": "create",
     "pendingDelete": "delete",
@@ -16,6 +31,22 @@ _PENDING: dict[str, Action] = {
     "pendingRestore": "restore",
 }
 _LONGEST_ID = 255
+
+
+def observation_of(name: DomainName, settings: EppSettings) -> ObserveRequest:
+    """A hint that the name exists."""
+    scope: Scope = "package" if settings.registry_moves_packages else "name"
+    return ObserveRequest(zone=name.zone.a_name, label=name.label, scope=scope)
+
+
+def redemption_seconds(settings: EppSettings) -> float:
+    return settings.redemption_days * _SECONDS_A_DAY
+
+
+def grace_statuses(response: Response) -> set[str]:
+    """Those of RFC 3915."""
+    data = (response.element(rgp(name)) for name in ("infData", "upData"))
+    return {collapse(status.get("s", "")) for each in data for status in fields(each, "rgpStatus")}
 
 
 def identity(parent: Element | None, name: str) -> str | None:

@@ -6,7 +6,7 @@ from typing import Self
 
 from prometheus_client import CollectorRegistry
 
-from worker.epp.context import EppClient
+from worker.epp.commands.command import EppClient
 from worker.epp.dispatcher import Dispatcher
 from worker.epp.extensions import SERVED
 from worker.epp.protocol import documents, negotiation

@@ -12,7 +12,7 @@ from lgr_client.errors import RequestError
 from lgr_client.messages.labels import CheckRequest, LabelResult, LabelsReply
 from lgr_client.messages.packages import DeleteRequest
 from lgr_client.settings.section import Secret
-from worker.epp.context import EppClient
+from worker.epp.commands.command import EppClient
 from worker.epp.dispatcher import Dispatcher
 from worker.epp.extensions.idn import idn
 from worker.epp.plugin import Session

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cache
 from pathlib import Path
 
 from lgr_client.settings.section import Count, Seconds, Section
@@ -35,30 +34,29 @@ def tagged_table(
     tag: str,
     tables: Sequence[str],
     aliases: Mapping[str, str],
-    languages: Callable[[], Mapping[str, Iterable[str]]],
+    declared: Mapping[str, Iterable[str]],
 ) -> str | None:
-    """One of the tables: by id, alias, file name or declared language, in that order.
+    """One of the tables: by its name, or else by a language that it has `declared`.
 
     A script is also found as `und-` and the script, and then in a language such as `zh-Hans`.
-    `languages` gives those of each table, and is called only if need be.
     """
     if tag in tables:
         return tag
-    tag, declared = tag.lower(), cache(languages)  # RFC 5646 2.1.1
+    tag = tag.lower()  # RFC 5646 2.1.1
     script = _SCRIPT.fullmatch(tag)
     for each in (tag, script[1], f"und-{script[1]}") if script else (tag,):
-        if found := _named(each, tables, aliases) or _declaring(each.__eq__, tables, declared()):
+        if found := named_table(each, tables, aliases) or _declaring(each.__eq__, tables, declared):
             return found
-    if script is None:
-        return None
-    return _declaring(lambda each: script[1] in each.split("-")[1:], tables, declared())
+    return script and _declaring(lambda each: script[1] in each.split("-")[1:], tables, declared)
 
 
-def _named(tag: str, tables: Sequence[str], aliases: Mapping[str, str]) -> str | None:
+def named_table(tag: str, tables: Sequence[str], aliases: Mapping[str, str]) -> str | None:
+    """By alias, id or file name, in that order and in any case."""
+    lower = tag.lower()
     named = [
-        *(table for alias, table in aliases.items() if alias.lower() == tag),
-        *(table for table in tables if table.lower() == tag),
-        *(table for table in tables if table.rpartition("/")[2].lower() == tag),
+        *(table for alias, table in aliases.items() if alias.lower() == lower),
+        *(table for table in tables if table.lower() == lower),
+        *(table for table in tables if table.rpartition("/")[2].lower() == lower),
     ]
     return next((table for table in named if table in tables), None)
 

@@ -6,7 +6,6 @@ from functools import partial
 import pytest
 
 from lgr_client import Client
-from tests.support import sampled
 from tests.support.epp_frames import login
 from tests.support.epp_plugin import SITES, VARIANT, Stack, Wire, configure, with_name
 from tests.support.epp_proxy import BareClient, Certificates, proxy_config, proxy_thread
@@ -14,22 +13,12 @@ from tests.support.epp_server import RegistryServer
 from tests.support.workers import worker_thread
 from worker.service import Service
 
-SETTINGS = '[epp]\nretry_seconds = [0.01, 0.1, 0.5, 2, 10]\nlanguages = { GER = "de" }\n'
+SETTINGS = {"retry_seconds": [0.01, 0.1, 0.5, 2, 10]}
 
 
-def pytest_collection_modifyitems(items):
-    """The tests with both sites all run in process. Through the broker, they are a long sweep."""
-    both = [each for each in items if _site(each) == SITES[1] and not _chooses_site(each)]
-    left_out = set(both) - set(sampled(both))
-    items[:] = [each for each in items if each not in left_out]
-
-
-def _site(item):
-    return item.callspec.params.get("configure_site") if hasattr(item, "callspec") else None
-
-
-def _chooses_site(item):
-    return any("configure_site" in mark.args[0] for mark in item.iter_markers("parametrize"))
+def epp_section(**settings):
+    lines = (f"{key} = {json.dumps(value)}\n" for key, value in (SETTINGS | settings).items())
+    return '[epp]\nlanguages = { GER = "de" }\n' + "".join(lines)
 
 
 @pytest.fixture(params=SITES)
@@ -58,8 +47,7 @@ def open_stack(configure_site, monkeypatch, resources):
     def open_stack(more="", **settings):
         wire = Wire(configure_site.transport.handle)
         monkeypatch.setattr(configure_site.transport, "handle", lambda *both: wire(*both))
-        lines = "".join(f"{key} = {json.dumps(value)}\n" for key, value in settings.items())
-        stack = Stack(configure_site(configure, SETTINGS + lines + more), wire)
+        stack = Stack(configure_site(configure, epp_section(**settings) + more), wire)
         resources.enter_context(stack.plugin)
         return stack
 
@@ -85,7 +73,7 @@ def pair(stack):
 @pytest.fixture(scope="module")
 def idle_stack(tmp_path_factory):
     """For tests that leave the store empty."""
-    stack = Stack(configure(tmp_path_factory.mktemp("epp"), SETTINGS))
+    stack = Stack(configure(tmp_path_factory.mktemp("epp"), epp_section()))
     with stack.plugin:
         yield stack
 

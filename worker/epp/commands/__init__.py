@@ -1,22 +1,19 @@
 """The domain commands that the plugin takes part in (RFC 5731). Any other passes through."""
 
-from collections.abc import Callable
+from worker.epp.commands.command import Command
+from worker.epp.commands.domain_check import DomainCheck
+from worker.epp.commands.domain_create import DomainCreate
+from worker.epp.commands.domain_delete import DomainDelete
+from worker.epp.commands.domain_info import DomainInfo, DomainRenew
+from worker.epp.commands.domain_transfer import DomainTransfer
+from worker.epp.commands.domain_update import DomainUpdate
 
-from worker.epp.commands.domain_check import check
-from worker.epp.commands.domain_create import create
-from worker.epp.commands.domain_delete import delete
-from worker.epp.commands.domain_info import info
-from worker.epp.commands.domain_renew import renew
-from worker.epp.commands.domain_transfer import transfer
-from worker.epp.commands.domain_update import update
-from worker.epp.context import Context
-
-HANDLERS: dict[str, Callable[[Context], bytes]] = {
-    "check": check,
-    "create": create,
-    "delete": delete,
-    "info": info,
-    "renew": renew,
-    "transfer": transfer,
-    "update": update,
+COMMANDS: dict[str, type[Command]] = {
+    "check": DomainCheck,
+    "create": DomainCreate,
+    "delete": DomainDelete,
+    "info": DomainInfo,
+    "renew": DomainRenew,
+    "transfer": DomainTransfer,
+    "update": DomainUpdate,
 }

@@ -2,20 +2,22 @@
 
 import copy
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 
 from lgr_client.errors import RequestError
 from lgr_client.messages.labels import CheckRequest, LabelResult, LabelsReply
 from worker.epp import extensions
-from worker.epp.context import Context
-from worker.epp.domain_names import DomainName, spelling
+from worker.epp.commands.command import Command
+from worker.epp.domain_names import DomainName, EppZone, spelling
 from worker.epp.extensions import launch
 from worker.epp.protocol import documents, result_codes, sloppy_xml
 from worker.epp.protocol.client_frames import DomainCommand
 from worker.epp.protocol.documents import Element, Namespace, add, epp, field, fields, token
 from worker.epp.protocol.responses import Response
 from worker.epp.protocol.result_codes import Code, RefusalError
+from worker.epp.steps import Ask, CatchUp, Send, Steps
 
+_UNREADABLE = "the registry's answer to a check cannot be read, and so not be corrected"
 _LONGEST_REASON = 32
 _MALFORMED = "Invalid domain name"
 _NOT_IN_TABLE = "Not allowed by the IDN table"
@@ -26,34 +28,66 @@ _OF_THE_ZONE = {
 _TAKEN = "Not available"  # Held, or a variant of what is held: which of them is not told.
 
 
-def check(context: Context) -> bytes:
-    command, domain = context.command, context.command.mapping
-    if launch.asks_for_marks(command.frame):
-        response = Response(context.forward(context.data))
-        if response.element(domain("chkData")) is None:
-            return response.data
-        # The registry has ignored the extension, and tells what is available.
-        return _merged(command, response, dict(_refusals(context, context.names)))
-    reasons = dict(_refusals(context, context.names))
-    if not reasons:
-        return context.forward(context.data)
-    withheld = set(reasons)
-    if not extensions.only_choose_tables(command.frame):
-        # Fees are owed for a refused name too. A malformed one would fail them all.
-        withheld = {name.text for name in context.names if name.problem}
-    if withheld.issuperset(command.names):
-        data = domain.new("chkData")
-        _merge(data, command, reasons)
-        return result_codes.success(data, command.frame.transaction)
-    return _merged(command, Response(context.forward(_without(command, withheld))), reasons)
+class DomainCheck(Command):
+    _reasons: Mapping[str, str] = {}
+    """Why we call each of these names not available."""
+
+    def judge(self) -> Steps[None]:
+        if not launch.asks_for_marks(self.frame):
+            yield from self._ask_workers()
+
+    def execute(self) -> Steps[bytes]:
+        given, withheld = self.given, set(self._reasons)
+        if withheld and not extensions.only_choose_tables(self.frame):
+            # Fees are owed for a refused name too. A malformed one would fail them all.
+            withheld = {name.text for name in self.names if name.problem}
+        if withheld.issuperset(given.names):
+            data = given.mapping.new("chkData")
+            _merge(data, given, self._reasons)
+            return result_codes.success(data, self.frame.transaction)
+        response: Response = yield Send(_without(given, withheld))
+        asks_for_marks = launch.asks_for_marks(self.frame)
+        if asks_for_marks and response.element(given.mapping("chkData")) is not None:
+            # The registry has ignored the extension, and tells what is available.
+            yield from self._ask_workers()
+        return _merged(given, response, self._reasons) if self._reasons else response.data
+
+    def _ask_workers(self) -> Steps[None]:
+        """One request serves all names, unless a language tag means other tables in their zones."""
+        reasons = {name.text: _MALFORMED for name in self.names if name.problem}
+        tables: dict[EppZone, str | None] = {}
+        by_table: dict[str | None, list[DomainName]] = defaultdict(list)
+        for name in self.names:
+            if not name.problem:
+                if name.zone not in tables:
+                    tables[name.zone] = yield from self.table(name.zone)
+                by_table[tables[name.zone]].append(name)
+        yield CatchUp((), {member for zone in tables for member in zone.members})
+        for table, names in by_table.items():
+            request = CheckRequest(
+                zones=[name.zone.a_name for name in names],
+                labels=[name.label for name in names],
+                table=table,
+                registrar=self.client.id,
+            )
+            try:
+                reply: LabelsReply = yield Ask(request, LabelsReply)
+            except RequestError as error:
+                if error.code == "too_large":
+                    raise RefusalError(Code.POLICY, "too many names in one command") from None
+                raise
+            for name, result in zip(names, reply.results, strict=True):
+                if result.available is not True:
+                    reasons[name.text] = _reason(result)
+        self._reasons = reasons
 
 
 def _merged(command: DomainCommand, response: Response, reasons: Mapping[str, str]) -> bytes:
-    if response.failed or not reasons:
+    if response.failed:
         return response.data
     answers = response.element(command.mapping("chkData"))
     if not response.accepted or (answers is None and not response.is_well_formed):
-        raise RefusalError(Code.FAILED)
+        raise RequestError("unavailable", _UNREADABLE)
     if answers is None:
         return response.data
     if response.is_well_formed:
@@ -63,7 +97,7 @@ def _merged(command: DomainCommand, response: Response, reasons: Mapping[str, st
     data = _copied(answers, command.mapping)
     _merge(data, command, reasons)
     if len(data) < len(command.names):
-        raise RefusalError(Code.FAILED)
+        raise RequestError("unavailable", _UNREADABLE)
     extension = response.find(epp("extension")) if response.is_exact else None
     kept = [] if extension is None else filter(sloppy_xml.is_bound, documents.children(extension))
     return result_codes.success(data, command.frame.transaction, list(kept))
@@ -79,38 +113,6 @@ def _copied(answers: Element, domain: Namespace) -> Element:
             if reason := token(field(given, "reason"))[:_LONGEST_REASON].strip():
                 add(answer, domain("reason"), reason)
     return data
-
-
-def _refusals(context: Context, names: Sequence[DomainName]) -> Iterator[tuple[str, str]]:
-    # One request serves them all, unless a language tag means different tables in their zones.
-    tables = {zone: context.table(zone) for zone in {n.zone for n in names if not n.problem}}
-    for zone in tables:
-        context.store.catch_up(zone)
-    by_table: dict[str | None, list[DomainName]] = defaultdict(list)
-    for name in names:
-        if name.problem:
-            yield name.text, _MALFORMED
-        else:
-            by_table[tables[name.zone]].append(name)
-    for table, members in by_table.items():
-        for name, result in zip(members, _ask(context, table, members), strict=True):
-            if result.available is not True:
-                yield name.text, _reason(result)
-
-
-def _ask(context: Context, table: str | None, names: list[DomainName]) -> list[LabelResult]:
-    request = CheckRequest(
-        zones=[name.zone.a_name for name in names],
-        labels=[name.label for name in names],
-        table=table,
-        registrar=context.client.id,
-    )
-    try:
-        return context.workers.ask(request, LabelsReply).results
-    except RequestError as error:
-        if error.code == "too_large":
-            raise RefusalError(Code.POLICY, "too many names in one command") from None
-        raise
 
 
 def _reason(result: LabelResult) -> str:

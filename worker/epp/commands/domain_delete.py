@@ -1,35 +1,49 @@
 """`domain:delete` (RFC 5731 3.2.2)."""
 
+from contextlib import suppress
+
 from msgspec import structs
 
+from lgr_client.errors import RequestError
 from lgr_client.messages.observations import Outcome, Review
 from lgr_client.messages.packages import DeleteRequest
-from worker.epp.context import Context, redemption_seconds
-from worker.epp.exchange import Exchange
+from worker.epp.commands.existing_name import ExistingNameCommand, StoredName
+from worker.epp.observations import redemption_seconds
+from worker.epp.steps import Steps, Tell
+from worker.epp.store_client.retry_queue import StoreUpdate
 
 
-def delete(context: Context) -> bytes:
-    exchange = Exchange(context, changes_store=True)
-    held, about = exchange.held, exchange.about
-    if held and held.is_activated and exchange.application is None:
-        raise held.refusal()
-    response = exchange.forward()
-    if not response.accepted:
-        return response.data
-    deleted = structs.replace(exchange.obeyed, pending=("delete",))
-    if exchange.application:
-        if response.done:
-            exchange.observe(structs.replace(about, outcome=Outcome(approved=False)))
-        return response.data
-    if not response.done:
-        exchange.observe(structs.replace(deleted, review=Review("delete", response.transaction)))
-    elif seconds := redemption_seconds(context.settings):
-        exchange.observe(structs.replace(deleted, redemption_seconds=seconds))
-    elif held:
-        if not held.sponsored:
-            exchange.observe(exchange.obeyed)
-        registrar = (exchange.package or held.package).registrar
-        context.store.record(
-            DeleteRequest(zone=about.zone, label=about.label, registrar=registrar, scope="name")
+class DomainDelete(ExistingNameCommand):
+    changes_store = True
+
+    def judge(self) -> Steps[None]:
+        yield from super().judge()
+        if self.held and self.held.is_activated and self.application is None:
+            raise self.split_refusal(self.held)
+
+    def execute(self) -> Steps[bytes]:
+        response, held = (yield from self.forward()), self.held
+        if self.application and response.done:
+            yield from self.observe(structs.replace(self.about, outcome=Outcome(approved=False)))
+        if self.application or not response.accepted:
+            return response.data
+        deleted = structs.replace(self.obeyed, pending=("delete",))
+        if not response.done:
+            review = Review("delete", response.transaction)
+            yield from self.observe(structs.replace(deleted, review=review))
+        elif seconds := redemption_seconds(self.settings):
+            yield from self.observe(structs.replace(deleted, redemption_seconds=seconds))
+        elif held:
+            yield from self._free(held)
+        return (yield from self.extended(response, held.package if held else None))
+
+    def _free(self, held: StoredName) -> Steps[None]:
+        if not held.is_sponsored:
+            yield from self.observe(self.obeyed)
+            with suppress(RequestError):
+                yield from self.look_up()  # For the revision that this has made.
+        about, registrar = self.about, (self.package or held.package).registrar
+        request = DeleteRequest(
+            zone=about.zone, label=about.label, registrar=registrar, scope="name"
         )
-    return context.extended(response, held.package) if held else response.data
+        yield Tell(StoreUpdate(request, revision=about.revision))

@@ -5,167 +5,159 @@ from msgspec import structs
 from lgr_client.errors import RequestError
 from lgr_client.messages.observations import ObserveRequest, Review
 from lgr_client.messages.packages import ActivateRequest, DeactivateRequest, TransferRequest
-from worker.epp import extensions
-from worker.epp.commands.domain_create import register
-from worker.epp.commands.refusals import refusing
-from worker.epp.context import Context
-from worker.epp.exchange import Exchange
-from worker.epp.extensions import rgp
-from worker.epp.held_name import HeldName
+from worker.epp import extensions, observations
+from worker.epp.commands.domain_create import DomainCreate
+from worker.epp.commands.existing_name import ExistingNameCommand, StoredName
 from worker.epp.protocol.responses import Response
 from worker.epp.protocol.result_codes import Code, RefusalError
-from worker.epp.workers import unique
+from worker.epp.steps import Steps, Tell
+from worker.epp.store_client.retry_queue import StoreUpdate, unique
+from worker.packages import others_staying
 
 _UNDER_WAY = "a transfer or a change of registrant is under way"
 
 
-def update(context: Context) -> bytes:
-    command, store = context.command, context.store
-    restores, names_table = rgp.restores(command.frame), extensions.changes_table(command.frame)
-    changes_store = command.registrant is not None or restores or names_table or context.variants
-    exchange = Exchange(context, changes_store=bool(changes_store))
-    held = exchange.held
-    if restores and held is None:
-        # Some registries answer 1000 to a delete that can still be undone (RFC 3915). Without
-        # `redemption_days` the name was freed then, and a variant may have gone to someone else.
-        return register(context)[1].data
-    if held and exchange.application and held.member.state != "pending":
-        held = None  # The name is registered, so the application is another object.
-    if held and restores:
-        _require_restorable(held)
-    if held and names_table:
-        _require_same_table(held)
-    removed = _removed_variants(context, held)
-    hold = _hold(context, held, is_application=exchange.application is not None)
-    exchange.about = structs.replace(exchange.about, hold=hold)
-    done = structs.replace(exchange.obeyed, registrant=command.registrant)
-    is_risky = restores or (command.registrant is not None and hold is None)
-    response = exchange.forward(if_unknown=done if is_risky else None)
-    if response.failed and hold:
-        store.release(done, hold)
-    if response.accepted:
-        _follow(context, exchange, response, done, removed)
-    return exchange.extended(response)
+class DomainUpdate(ExistingNameCommand):
+    _as_create: DomainCreate | None = None
+    _removed: tuple[str, ...] = ()
 
+    @property
+    def _restores(self) -> bool:
+        return any(each.tag == observations.rgp("update") for each in self.frame.extensions)
 
-def _require_restorable(held: HeldName) -> None:
-    """While the name was deleted, the rest of its package was free to move."""
-    if any(other.other_holder is True for other in held.others):
-        raise held.refusal()
-    if held.member.hold is None and any(other.hold == "transfer" for other in held.others):
-        under_way = held.context.name.refusal(Code.STATUS, _UNDER_WAY)
-        raise under_way if held.sponsored else held.refusal()
+    def judge(self) -> Steps[None]:
+        names_table, registrant = extensions.changes_table(self.frame), self.given.registrant
+        changes_name = registrant is not None or self._restores or names_table
+        self.changes_store = changes_name or bool(self.variants)
+        yield from super().judge()
+        held = self.held
+        if self._restores and held is None:
+            # Some registries answer 1000 to a delete that can still be undone (RFC 3915). Without
+            # `redemption_days` the name was freed then, and a variant may have gone to another.
+            parts = self.given, self.names, self.variants, self.client, self.settings
+            self._as_create = DomainCreate(*parts)
+            yield from self._as_create.judge()
+            return
+        if held and self.application and held.member.state != "pending":
+            held = None  # The name is registered, so the application is another object.
+        if held and self._restores:
+            self._require_restorable(held)
+        if held and names_table:
+            table = yield from self.table(self.name.zone)
+            if table not in [each.id for each in held.member.tables]:
+                reason = "a name keeps the table that it was created with"
+                raise self._for_sponsor_only(held, Code.POLICY, reason)
+        self._removed = self._removed_variants(held)
+        if held:
+            self.about = structs.replace(self.about, hold=(yield from self._hold_changes(held)))
+        elif self.variants.added:
+            raise self.name.refusal(Code.POLICY, "one of these variants is not available")
 
+    def execute(self) -> Steps[bytes]:
+        if self._as_create:
+            return (yield from self._as_create.execute())
+        event = "created" if self._restores else None
+        done = structs.replace(self.obeyed, registrant=self.given.registrant, event=event)
+        is_risky = self._restores or (done.registrant is not None and done.hold is None)
+        response = yield from self.forward(if_unknown=done if is_risky else None)
+        if response.failed and done.hold:
+            yield self.release(done.hold)
+        if response.accepted:
+            yield from self._follow(response, done)
+        return (yield from self.for_sponsor(response))
 
-def _require_same_table(held: HeldName) -> None:
-    name, tables = held.context.name, [table.id for table in held.member.tables]
-    if held.context.table(name.zone) not in tables:
-        refusal = name.refusal(Code.POLICY, "a name keeps the table that it was created with")
-        raise refusal if held.sponsored else held.refusal()
+    def _for_sponsor_only(self, held: StoredName, code: Code, reason: str) -> RefusalError:
+        return self.name.refusal(code, reason) if held.is_sponsored else self.split_refusal(held)
 
+    def _require_restorable(self, held: StoredName) -> None:
+        """While the name was deleted, the rest of its package was free to move."""
+        others = others_staying(held.member, held.package.names)
+        if any(other.other_holder for other in others):
+            raise self.split_refusal(held)
+        if held.member.hold is None and any(other.hold == "transfer" for other in others):
+            raise self._for_sponsor_only(held, Code.STATUS, _UNDER_WAY)
 
-def _removed_variants(context: Context, held: HeldName | None) -> tuple[str, ...]:
-    """Those to deactivate. A registry with the extension may have variants that the store lacks."""
-    zone, members = context.name.zone.a_name, held.package.names if held else ()
-    names = {each.a_label: each for each in members if each.zone == zone}
-    removed = []
-    for label, variant in context.variants.removed.items():
-        name = names.get(label)
-        if name and (name.origin, name.state) == ("activated", "active"):
-            removed.append(label)
-        elif (name or variant.uri in context.client.registry_lacks) and (
-            not held or held.sponsored
+    def _removed_variants(self, held: StoredName | None) -> tuple[str, ...]:
+        """Those to deactivate. A registry with the extension may have some that the store lacks."""
+        members = held.package.names if held else ()
+        names = {each.a_label: each for each in members if each.zone == self.about.zone}
+        removed = []
+        for label, variant in self.variants.removed.items():
+            name, is_ours = names.get(label), variant.uri in self.client.registry_lacks
+            if name and (name.origin, name.state) == ("activated", "active"):
+                removed.append(label)
+            elif (name or is_ours) and (not held or held.is_sponsored):
+                reason = "this is no active variant of the name"
+                raise RefusalError(Code.POLICY, reason, variant.element)
+        return tuple(removed)
+
+    def _hold_changes(self, held: StoredName) -> Steps[str | None]:
+        """Hold the new variants and the new registrant, all or none. Returns the token, if any."""
+        registrant, added, hold = self.given.registrant, list(self.variants.added), unique()
+        is_same = held.is_sponsored and (registrant or None) == held.package.registrant
+        moves = registrant is not None and not is_same
+        is_settled = held.member.state == "active" and not (held.is_activated or self.application)
+        holds_move = moves and held.is_sponsored and is_settled
+        if (
+            moves
+            and self.splits(held)
+            and (self.settings.registry_moves_packages or not holds_move)
         ):
-            raise RefusalError(
-                Code.POLICY, "this is no active variant of the name", variant.element
+            raise self.split_refusal(held)
+        if added and (held.is_activated or not held.is_sponsored):
+            raise self.split_refusal(held)
+        zone, label, client = self.about.zone, self.about.label, self.client.id
+        if added:
+            yield from self.hold_names(
+                ActivateRequest(
+                    zone=zone,
+                    label=label,
+                    registrar=client,
+                    registrant=held.package.registrant,
+                    variants=added,
+                    hold=hold,
+                )
             )
-    return tuple(removed)
-
-
-def _hold(context: Context, held: HeldName | None, *, is_application: bool) -> str | None:
-    """Hold the new variants and the new registrant, all or none. Returns the token, if any."""
-    registrant, hold = context.command.registrant, unique()
-    if held is None:
-        if context.variants.added:
-            raise context.name.refusal(Code.POLICY, "one of these variants is not available")
-        return None
-    is_same = held.sponsored and (registrant or None) == held.package.registrant
-    moves = registrant is not None and not is_same
-    is_settled = held.member.state == "active" and not (held.is_activated or is_application)
-    holds_move = moves and held.sponsored and is_settled
-    is_whole = context.settings.registry_moves_packages
-    if moves and held.would_split and (is_whole or not holds_move):
-        raise held.refusal()
-    if context.variants.added:
-        _hold_variants(held, hold)
-    if holds_move:
+        if not holds_move:
+            return hold if added else None
+        move = TransferRequest(
+            zone=zone,
+            label=label,
+            registrar=client,
+            registrant=registrant,
+            scope=self.about.scope,
+            hold=hold,
+        )
         try:
-            _hold_registrant(held, hold)
-        except (RefusalError, RequestError):
-            if context.variants.added:
-                context.store.release(context.about, hold)
-            raise
-    return hold if holds_move or context.variants.added else None
+            yield from self.hold(move)
+        except RequestError as error:
+            if added:
+                yield self.release(hold)
+            if error.code != "conflict":
+                raise
+            under_way = self.name.refusal(Code.STATUS, _UNDER_WAY)
+            raise self.split_refusal(held) if self.splits(held) else under_way from None
+        return hold
 
-
-def _hold_variants(held: HeldName, hold: str) -> None:
-    context, about = held.context, held.context.about
-    if held.is_activated or not held.sponsored:
-        raise held.refusal()
-    request = ActivateRequest(
-        zone=about.zone,
-        label=about.label,
-        registrar=context.client.id,
-        registrant=held.package.registrant,
-        variants=list(context.variants.added),
-        hold=hold,
-    )
-    with refusing(context):
-        context.store.hold(context.name.zone, request)
-
-
-def _hold_registrant(held: HeldName, hold: str) -> None:
-    context, about = held.context, held.context.about
-    request = TransferRequest(
-        zone=about.zone,
-        label=about.label,
-        registrar=context.client.id,
-        registrant=context.command.registrant,
-        scope=about.scope,
-        hold=hold,
-    )
-    try:
-        context.store.hold(context.name.zone, request)
-    except RequestError as error:
-        if error.code != "conflict":
-            raise
-        under_way = context.name.refusal(Code.STATUS, _UNDER_WAY)
-        raise held.refusal() if held.would_split else under_way from None
-
-
-def _follow(
-    context: Context,
-    exchange: Exchange,
-    response: Response,
-    done: ObserveRequest,
-    removed: tuple[str, ...],
-) -> None:
-    shown, store, held = done, context.store, exchange.held
-    known = held.package.registrant if held else None
-    if done.hold and held and held.member.state == "active":
-        shown = structs.replace(shown, registrant=None)  # Its hold will say.
-    elif not response.done and done.registrant not in (None, known):
-        shown = structs.replace(shown, registrant="")  # It may become either.
-    if rgp.restores(context.command.frame):
-        is_over = response.done and "pendingRestore" not in rgp.statuses(response)
-        shown = structs.replace(shown, ended=("delete",) if is_over else ())
-    if not response.done and (done.hold or removed):
-        shown = structs.replace(shown, review=Review("update", response.transaction, removed))
-    exchange.observe(shown)
-    if not response.done:
-        return
-    if done.hold:
-        exchange.package = store.confirm(done) or exchange.package
-    for label in removed:
-        request = DeactivateRequest(zone=done.zone, label=label, registrar=done.registrar)
-        exchange.package = store.record(request) or exchange.package
+    def _follow(self, response: Response, done: ObserveRequest) -> Steps[None]:
+        shown, held, removed = done, self.held, self._removed
+        known = held.package.registrant if held else None
+        if done.hold and held and held.member.state == "active":
+            shown = structs.replace(shown, registrant=None)  # Its hold will say.
+        elif not response.done and done.registrant not in (None, known):
+            shown = structs.replace(shown, registrant="")  # It may become either.
+        if self._restores:
+            is_over = response.done and "pendingRestore" not in observations.grace_statuses(
+                response
+            )
+            shown = structs.replace(shown, ended=("delete",) if is_over else ())
+        if not response.done and (done.hold or removed):
+            shown = structs.replace(shown, review=Review("update", response.transaction, removed))
+        yield from self.observe(shown)
+        if not response.done:
+            return
+        if done.hold:
+            self.package = (yield self.confirm(done)) or self.package
+        for label in removed:
+            request = DeactivateRequest(zone=done.zone, label=label, registrar=done.registrar)
+            self.package = (yield Tell(StoreUpdate(request))) or self.package

@@ -6,12 +6,13 @@ from msgspec import structs
 
 from lgr_client.messages.observations import ObserveRequest, Outcome
 from worker.epp import observations
-from worker.epp.context import observation_of, redemption_seconds
 from worker.epp.domain_names import EppZones
-from worker.epp.extensions import change_poll, launch, rgp
+from worker.epp.extensions import launch
+from worker.epp.observations import observation_of, redemption_seconds
 from worker.epp.protocol.documents import (
     Element,
     Namespace,
+    collapse,
     epp,
     field,
     is_true,
@@ -20,12 +21,28 @@ from worker.epp.protocol.documents import (
 )
 from worker.epp.protocol.responses import Response
 from worker.epp.protocol.result_codes import Code
+from worker.epp.steps import Send, Steps, Tell
+from worker.epp.store_client.retry_queue import StoreUpdate
 from worker.settings.epp import EppSettings
 
+_change_poll = Namespace("urn:ietf:params:xml:ns:changePoll-1.0", "changePoll")
 _LONGEST_NAME = 255
 
 
-def observed_in(
+def poll(
+    frame: bytes,
+    client_id: str,
+    mappings: Iterable[Namespace],
+    zones: EppZones,
+    settings: EppSettings,
+) -> Steps[bytes]:
+    response: Response = yield Send(frame)
+    for shown in _observed_in(response, client_id, mappings, zones, settings):
+        yield Tell(StoreUpdate(shown))
+    return response.data
+
+
+def _observed_in(
     response: Response,
     client_id: str,
     mappings: Iterable[Namespace],
@@ -80,26 +97,32 @@ def _of_outcome(
 
 
 def _of_change(about: ObserveRequest, data: Element, response: Response) -> list[ObserveRequest]:
+    """With or without the `changeData` of RFC 8590."""
     if launch.application_in(response):
         return []
-    shown = observations.of_info(about, data, rgp.statuses(response), is_complete=True)
-    change = change_poll.change_in(response)
+    shown = observations.of_info(
+        about, data, observations.grace_statuses(response), is_complete=True
+    )
+    change = response.element(_change_poll("changeData"))
     if change is None:
         return [structs.replace(shown, date=None)]
-    about, shown = (structs.replace(each, date=change.date) for each in (about, shown))
-    is_approval = (change.operation, change.op) == ("transfer", "approve")
-    if change.is_purge:
+    element, date = field(change, "operation"), seconds(field(change, "date"))
+    operation, op = token(element), "" if element is None else collapse(element.get("op", ""))
+    about, shown = (structs.replace(each, date=date) for each in (about, shown))
+    is_approval = (operation, op) == ("transfer", "approve")
+    is_delete = operation in ("delete", "autoDelete")
+    if operation == "autoPurge" or (is_delete and op == "purge"):
         return [structs.replace(about, event="purged")]
-    if change.is_before:
+    if collapse(change.get("state", "")) == "before":
         # The message with the new sponsor is yet to come.
         closed = structs.replace(about, basis="hint", pending=("transfer",))
         return [closed] if is_approval else []
     if is_approval:
         shown = structs.replace(shown, event="transferred", pending=(), ended=("transfer",))
-    elif change.operation in ("delete", "autoDelete"):
+    elif is_delete:
         shown = structs.replace(shown, pending=("delete",), ended=())
-    elif change.operation == "restore":
+    elif operation == "restore":
         shown = structs.replace(shown, event="created", pending=(*shown.pending, "restore"))
-    elif change.operation == "create":
+    elif operation == "create":
         shown = structs.replace(shown, event="created")
     return [shown]

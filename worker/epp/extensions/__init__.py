@@ -1,30 +1,21 @@
 """The extensions that the plugin knows, and what they say of a command together."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import import_module
 
-from worker.epp.domain_names import DomainName, spelling
+from worker.epp.domain_names import DomainName, EppZones, spelling
 from worker.epp.extensions.extension import Extension
-from worker.epp.protocol.client_frames import Frame, name_value, require_utf_8, value
+from worker.epp.protocol.client_frames import DomainCommand, Frame, name_value, require_utf_8, value
 from worker.epp.protocol.documents import Element, collapse, local_name, namespace
 from worker.epp.protocol.result_codes import Code, RefusalError
 
-# Each has an `EXTENSION`. Greetings and responses list them in this order.
-_MODULES = (
-    "idn",
-    "idn_lang",
-    "bundle",
-    "gdr_variant",
-    "ar_variant",
-    "ar_idn",
-    "tango_idn",
-    "core_idn",
-    "launch",
-    "rgp",
-)
+# Each has its `EXTENSIONS`. Greetings and responses list them in this order.
+_MODULES = ("idn", "bundle", "ari", "tango")
 
-ALL: list[Extension] = [import_module(f"{__name__}.{module}").EXTENSION for module in _MODULES]
+ALL: list[Extension] = [
+    each for module in _MODULES for each in import_module(f"{__name__}.{module}").EXTENSIONS
+]
 SERVED = tuple(extension.namespace.uri for extension in ALL if extension.served)
 
 _BY_URI: dict[str | None, Extension] = {extension.namespace.uri: extension for extension in ALL}
@@ -78,7 +69,7 @@ class NamedVariant:
     """A copy, for a refusal to quote."""
 
 
-def named_variants(frame: Frame) -> Iterator[NamedVariant]:
+def _named_variants(frame: Frame) -> Iterator[NamedVariant]:
     """Wherever in their extension they stand, as a registry's parser may be lenient."""
     for extension, element in _known(frame):
         for each in extension.variants(element):
@@ -93,3 +84,36 @@ def _known(frame: Frame) -> Iterator[tuple[Extension, Element]]:
     for element in frame.extensions:
         if extension := _BY_URI.get(namespace(element)):
             yield extension, element
+
+
+@dataclass(frozen=True)
+class Variants:
+    """By their A-labels."""
+
+    added: dict[str, NamedVariant] = field(default_factory=dict)
+    removed: dict[str, NamedVariant] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.added or self.removed)
+
+
+def read_variants(
+    command: DomainCommand, name: DomainName | None, zones: EppZones, registry_lacks: frozenset[str]
+) -> Variants:
+    """`name` is None if it is not ours. Its variants are then the registry's, unless they are."""
+    variants = Variants()
+    for each in _named_variants(command.frame):
+        variant = zones.find(each.text)
+        if name is None and variant is None and each.uri not in registry_lacks:
+            continue
+        if command.verb != "update" and (command.verb != "create" or each.is_removed):
+            raise RefusalError(Code.SYNTAX, "the command cannot take this variant", each.element)
+        if name is None or variant is None or variant.zone != name.zone:
+            reason = "a variant is a full name, in the zone of its domain, which must have tables"
+            raise RefusalError(Code.POLICY, reason, each.element)
+        if variant.problem:
+            raise RefusalError(Code.MALFORMED, variant.problem, each.element)
+        (variants.removed if each.is_removed else variants.added)[variant.label] = each
+        if variant.label in variants.added and variant.label in variants.removed:
+            raise RefusalError(Code.POLICY, "the variant is both added and removed", each.element)
+    return variants

@@ -37,4 +37,4 @@ class Bundle(Extension):
         return data
 
 
-EXTENSION = Bundle()
+EXTENSIONS = (Bundle(),)

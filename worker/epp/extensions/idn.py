@@ -1,4 +1,4 @@
-"""idn-1.0: the table and the Unicode form of a name."""
+"""idn-1.0, with the table and the Unicode form of a name, and Verisign's idnLang-1.0."""
 
 from lgr_client.messages.packages import Package
 from worker.epp.domain_names import DomainName
@@ -34,4 +34,11 @@ class Idn(Extension):
         return data
 
 
-EXTENSION = Idn()
+class IdnLang(Extension):
+    namespace = Namespace("http://www.verisign.com/epp/idnLang-1.0", "idnLang")
+
+    def table(self, element: Element) -> Element | None:
+        return element if element.tag == self.namespace("tag") else None
+
+
+EXTENSIONS = (Idn(), IdnLang())

@@ -1,16 +1,10 @@
 """Launch phases (RFC 8334). They are the registry's, and an application is not the domain."""
 
-from worker.epp.extensions.extension import Extension
 from worker.epp.protocol.client_frames import Frame, name_value, only
 from worker.epp.protocol.documents import Namespace, collapse, field, namespace, token
 from worker.epp.protocol.responses import Response
 
 launch = Namespace("urn:ietf:params:xml:ns:launch-1.0", "launch")
-
-
-class Launch(Extension):
-    namespace = launch
-    served = False
 
 
 def asks_for_marks(frame: Frame) -> bool:
@@ -33,6 +27,3 @@ def application_in(response: Response) -> str | None:
 def is_allocated(response: Response) -> bool:
     status = field(response.element(launch("infData")), "status")
     return status is not None and collapse(status.get("s", "")) == "allocated"
-
-
-EXTENSION = Launch()

@@ -51,6 +51,10 @@ class Response:
         return self.code >= _FIRST_FAILURE
 
     @property
+    def is_conclusive(self) -> bool:
+        return self.accepted or self.failed
+
+    @property
     def ends_session(self) -> bool:
         return self.code == _LOGGED_OUT or self.code >= _FIRST_CLOSING
 

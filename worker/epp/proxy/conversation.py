@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from worker.epp.context import EppClient
+from worker.epp.commands.command import EppClient
 from worker.epp.dispatcher import Dispatcher
 from worker.epp.metrics import ProxyMetrics
 from worker.epp.protocol import documents, negotiation

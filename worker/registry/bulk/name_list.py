@@ -112,7 +112,7 @@ class NameList:
         languages = {each.id: each.table.metadata.languages for each in tables}
 
         def find(tag: str) -> str | None:
-            return tagged_table(tag, list(languages), self._aliases, lambda: languages)
+            return tagged_table(tag, list(languages), self._aliases, languages)
 
         if whole := find(cell):
             return (whole,)

@@ -49,7 +49,7 @@ def _describe(
         u_label=name.label,
         a_label=a_label(name.label),
         zone=name.zone,
-        origin="registered" if name.parent is None else "activated",
+        origin=name.origin,
         state="pending" if leader.hold_op == "register" else name.state,
         tables=facts.tables.used(name),
         hold=name.hold_op,

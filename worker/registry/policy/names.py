@@ -102,6 +102,10 @@ class Name(Struct, frozen=True, gc=False):
         return None if self.parent is None else (self.parent_zone or self.zone, self.parent)
 
     @property
+    def origin(self) -> Literal["registered", "activated"]:
+        return "registered" if self.parent is None else "activated"
+
+    @property
     def holder(self) -> Holder:
         return Holder(self.registrar, self.registrant)
 

@@ -103,7 +103,7 @@ def _transfer(
     change = request.registrar, request.registrant
     if request.scope == "package":
         movers = package.registered
-    elif name.parent is not None or package.would_split(name, name.holder.changed(*change)):
+    elif not package.can_move_alone(name, name.holder.changed(*change)):
         raise _cannot_leave(name.label)
     else:
         movers = [name]

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from msgspec import structs
 
+from worker.packages import would_split
 from worker.registry.policy import evidence
 from worker.registry.policy.facts import Decision, Facts, WorkingCopy
 from worker.registry.policy.names import Holder, Name, NameId
@@ -106,12 +107,12 @@ class PackageEditor:
         for name in self.names:
             self._copy.put(name.in_package(package))
 
-    def would_split(self, name: Name, holder: Holder) -> bool:
-        """Whether this name alone cannot go to that holder."""
+    def can_move_alone(self, name: Name, holder: Holder) -> bool:
         policy = self.policy
-        others = [each for each in self.registered if each.id != name.id and not each.is_leaving]
-        return not holder.can_share(name.holder, policy) and not all(
-            holder.can_share(other.holder, policy) for other in others
+        return not would_split(
+            name,
+            self.names,
+            lambda other: any(holder.can_share(each.holder, policy) for each in (name, other)),
         )
 
     def split_off(self, name: Name, package: str) -> "PackageEditor":

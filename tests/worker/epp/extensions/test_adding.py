@@ -25,7 +25,7 @@ class Script(Extension):
         return self.namespace.new("creData", package.tables[0].id)
 
 
-EXTENSION = Script()
+EXTENSIONS = (Script(),)
 """
 SESSION = f"""
 import json, pathlib
@@ -57,7 +57,7 @@ def test_it_is_offered_chooses_the_table_and_adds_to_the_response(tmp_path):
     folder = tmp_path / "worker/epp/extensions"
     (folder / "script.py").write_text(MODULE)
     index = folder / "__init__.py"
-    index.write_text(index.read_text().replace('    "rgp",\n', '    "rgp",\n    "script",\n'))
+    index.write_text(index.read_text().replace('"tango")', '"tango", "script")'))
     environment = os.environ | {"PYTHONPATH": str(ROOT)}
     output = subprocess.check_output([sys.executable, "-c", SESSION], cwd=tmp_path, env=environment)
     offered, created, refused, forwarded = json.loads(output)

@@ -77,7 +77,7 @@ def _compare(names: WorkingCopy, held: Name, holder: Holder, new_package: str) -
     if holder == held.holder or not held.is_registered:
         return [("present", "")]
     package = PackageEditor(names, held.package)
-    if package.would_split(held, holder):
+    if not package.can_move_alone(held, holder):
         package = package.split_off(held, new_package)
     package.complete_holder(names[held.id], holder)
     findings = [("filled", f"its holder is {holder}")]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from msgspec import Struct, structs
 
+from worker.packages import would_split
 from worker.registry.policy import evidence
 from worker.registry.policy.facts import Decision, Facts, WorkingCopy
 from worker.registry.policy.lists import joining
@@ -92,10 +93,12 @@ def _follow_list(
         yield "confirmed", ""
     holder = entry.holder_of(name)
     if holder != name.holder or (name.apart and entry.holder == holder != Holder()):
-        living = (each for each in package.registered if each.id != name.id and not each.is_leaving)
-        others = filter(None, map(listed.holder_of, living))
-        stays = all(holder.can_share(other, package.policy) for other in others)
-        if name.parent is not None or not stays:
+
+        def shares_holder(other: Name) -> bool:
+            its = listed.holder_of(other)
+            return its is None or holder.can_share(its, package.policy)
+
+        if would_split(names[name.id], package.names, shares_holder):
             package = package.split_off(name, new_package)
             package.align_holders()
             yield "split", "its package has another holder, so it is a package of its own now"

@@ -14,7 +14,7 @@ from worker.registry.policy.lists import importing, joining
 from worker.registry.policy.lists.entry import ListEntry
 from worker.registry.policy.names import Holder, Name
 from worker.registry.policy.observations import reviews
-from worker.registry.policy.observations.transitions import ObservedName, weigh
+from worker.registry.policy.observations.observed_name import ObservedName, weigh
 from worker.registry.policy.package import PackageEditor
 
 _REMEMBERED_MESSAGES = 8

@@ -1,4 +1,4 @@
-"""TANGO's idn-1.0: a language or a script, and the variants of a create or an update."""
+"""TANGO's idn-1.0, and CORE's copy of it: a language or a script, and variants."""
 
 import re
 from collections.abc import Iterable
@@ -48,4 +48,8 @@ class TangoIdn(Extension):
         return data
 
 
-EXTENSION = TangoIdn()
+class CoreIdn(TangoIdn):
+    namespace = Namespace("http://xmlns.corenic.net/epp/idn-1.0", "idn")
+
+
+EXTENSIONS = (TangoIdn(), CoreIdn())
