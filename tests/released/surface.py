@@ -28,6 +28,7 @@ from worker.epp.dispatcher import Dispatcher
 from worker.epp.proxy.listener import Proxy
 from worker.http import openapi
 from worker.http.metrics import HttpMetrics
+from worker.metrics import Instruments
 from worker.service import Service
 from worker.settings import Secret, load_settings
 from worker.settings.root import section_types
@@ -213,7 +214,7 @@ def metrics():
         given = load_settings(config, {"LGR_BROKER_URL": "amqp://127.0.0.1:1"})
         with Service(given, of_worker) as service, closing(Dispatcher(given, of_proxy)) as plugin:
             Consumer(service, given.broker)
-            HttpMetrics(of_worker)
+            HttpMetrics(Instruments(of_worker))
             proxy = Proxy(given.proxy, plugin, of_proxy)
             proxy.stop()
             proxy.serve()

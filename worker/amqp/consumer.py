@@ -42,7 +42,7 @@ class Consumer:
         self._priority = 0
         """Above that of any consumer that we have left on a silent node."""
         self._last_tick: float | None = None
-        self._metrics = QueueMetrics(service.metrics_registry)
+        self._metrics = QueueMetrics(service.instruments)
         self._metrics.connected.set_function(lambda: self._connection is not None)
         self._metrics.blocked.set_function(self._blocked)
         self._metrics.held.set_function(self._held)

@@ -2,22 +2,19 @@
 
 import threading
 from concurrent.futures import Future
-from typing import TYPE_CHECKING
 
 from cachetools import LRUCache
 
 from lgr_engine import Limits, Table
 from lgr_engine.loading import load_version
+from worker.catalog.metrics import CatalogMetrics
 from worker.catalog.versions import TableSource, TableVersion
-
-if TYPE_CHECKING:
-    from worker.catalog.metrics import CatalogMetrics
 
 
 class TableCache:
     """Thread-safe. No lock is held while compiling, so one table never waits for another."""
 
-    def __init__(self, size: int, limits: Limits, metrics: "CatalogMetrics") -> None:
+    def __init__(self, size: int, limits: Limits, metrics: CatalogMetrics) -> None:
         self.limits = limits
         self._metrics = metrics
         self._lock = threading.Lock()

@@ -10,17 +10,16 @@ from worker.catalog.cache import TableCache
 from worker.catalog.files.sources import TableSources
 from worker.catalog.files.stored import StoredTables, TableArchive
 from worker.catalog.files.watcher import FileChange, Watcher
+from worker.catalog.metrics import CatalogMetrics
 from worker.catalog.snapshot import Snapshot
 from worker.catalog.versions import TableVersion, validity
 from worker.catalog.zone import Zone
+from worker.metrics import Instruments, Series
 from worker.settings import Settings, SettingsError, load_settings
 from worker.settings.zones import ZoneSettings, variant_sets, zone_key
-from worker.unmeasured import UNMEASURED
 
 if TYPE_CHECKING:
     from prometheus_client import CollectorRegistry
-
-    from worker.catalog.metrics import CatalogMetrics
 
 log = logging.getLogger(__name__)
 
@@ -40,11 +39,7 @@ class Catalog:
         tables, limits = settings.tables, settings.limits.for_tables()
         self._settings = settings
         self._zones: Mapping[str, ZoneSettings] = settings.zones
-        self._metrics: CatalogMetrics = UNMEASURED
-        if registry is not None:
-            from worker.catalog import metrics
-
-            self._metrics = metrics.CatalogMetrics(registry)
+        self._metrics = CatalogMetrics(Instruments(registry))
         self._cache = TableCache(tables.cache_size, limits, self._metrics)
         self._sources = TableSources(self._cache, self._metrics)
         self._stored = StoredTables(self._sources, self._cache, store) if store else None
@@ -54,7 +49,7 @@ class Catalog:
         self._has_all_tables = False
         self.loaded = False
         self.snapshot = Snapshot(cache=self._cache)
-        self._export_gauges()
+        self._export_gauges(Instruments(registry))
 
     @property
     def ready(self) -> bool:
@@ -211,35 +206,25 @@ class Catalog:
         others = tuple(pinned[key] for key in settings.collision_tables)
         return Zone(name, settings, tables, others, self._settings.tables.enforce_validity)
 
-    def _export_gauges(self) -> None:
-        self._metrics.gauge(
-            "lgr_table_info",
-            "1 for the version of each table that serves.",
-            ["table", "version"],
-            lambda: {(key, file.version): 1 for key, file in self.snapshot.sources.items()},
+    def _export_gauges(self, make: Instruments) -> None:
+        @make.live_gauge(
+            "lgr_table_info", "1 for the version of each table that serves.", "table", "version"
         )
-        self._metrics.gauge(
-            "lgr_table_broken",
-            "1 while a table's file does not load.",
-            ["table"],
-            lambda: _flags(self.snapshot.sources, self.snapshot.problems),
-        )
-        self._metrics.gauge(
-            "lgr_table_in_force",
-            "0 for a table outside its validity dates.",
-            ["table"],
-            lambda: {
-                (key,): validity(file.metadata) == "in_force"
-                for key, file in self.snapshot.sources.items()
-                if file.metadata is not None
-            },
-        )
-        self._metrics.gauge(
-            "lgr_zone_ready",
-            "0 while a zone lacks one of its tables.",
-            ["zone"],
-            lambda: _flags(self.snapshot.broken_zones, self.snapshot.zones),
-        )
+        def versions() -> Series:
+            return {(key, file.version): 1 for key, file in self.snapshot.sources.items()}
+
+        @make.live_gauge("lgr_table_broken", "1 while a table's file does not load.", "table")
+        def broken() -> Series:
+            return _flags(self.snapshot.sources, self.snapshot.problems)
+
+        @make.live_gauge("lgr_table_in_force", "0 for a table outside its validity dates.", "table")
+        def in_force() -> Series:
+            known = ((key, file.metadata) for key, file in self.snapshot.sources.items())
+            return {(key,): validity(each) == "in_force" for key, each in known if each is not None}
+
+        @make.live_gauge("lgr_zone_ready", "0 while a zone lacks one of its tables.", "zone")
+        def ready() -> Series:
+            return _flags(self.snapshot.broken_zones, self.snapshot.zones)
 
 
 def _log_changes(before: Mapping[str, ZoneSettings], after: Mapping[str, ZoneSettings]) -> None:
@@ -265,5 +250,5 @@ def _content(zone: Zone) -> list[object]:
     return [(z.name, z.settings, z.tables, z.collision_tables) for z in (zone, *zone.others)]
 
 
-def _flags(off: Mapping[str, object], on: Mapping[str, object]) -> dict[tuple[str, ...], float]:
+def _flags(off: Mapping[str, object], on: Mapping[str, object]) -> Series:
     return {(key,): key in on for key in (*off, *on)}

@@ -23,6 +23,7 @@ from worker.epp.protocol.result_codes import Code, RefusalError
 from worker.epp.steps import drive
 from worker.epp.store_client.client import StoreClient
 from worker.epp.unknown_mappings import UnknownMappings
+from worker.metrics import Instruments
 from worker.service import Service
 from worker.settings import Settings, SettingsError, load_settings
 
@@ -46,7 +47,7 @@ class Dispatcher:
         self.mappings = own | {domain.uri: domain}
         self._source = settings.source
         self._zones = _zones(settings)
-        self._metrics = PluginMetrics(metrics_registry)
+        self._metrics = PluginMetrics(Instruments(metrics_registry))
         self._unknown_mappings = UnknownMappings(self._metrics)
         self._resources = ExitStack()
         self._service: Service | None = None

@@ -24,7 +24,7 @@ class RdapError(Struct, frozen=True, rename="camel"):
 
 
 async def get_variants(service: Service, admission: Admission, request: Request) -> Response:
-    look_up = partial(service.names.rdap_variants, request.path_params["name"])
+    look_up = partial(service.rdap_variants, request.path_params["name"])
     body: object
     try:
         body, status = await admission.call("store", look_up), 200

@@ -30,7 +30,7 @@ class HttpServer:
         settings = service.settings.http
         self._socket = _bind(settings.listen)
         self._admission = Admission(service)
-        metrics = HttpMetrics(service.metrics_registry)
+        metrics = HttpMetrics(service.instruments)
         config = uvicorn.Config(
             application(service, self._admission, metrics),
             http=cast(Any, partial(HttpConnection, settings, metrics)),

@@ -53,8 +53,6 @@ class Maintenance:
         self._clean_up_due = self._retry_at = 0.0
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="store-maintenance", daemon=True)
-
-    def start(self) -> None:
         self._thread.start()
 
     def stop(self) -> None:

@@ -5,54 +5,46 @@ from time import perf_counter
 from typing import get_args
 
 from msgspec import Struct
-from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
 
 from lgr_client.errors import RequestError
+from worker.metrics import Instruments
 from worker.registry.policy.names import HoldOp
 from worker.registry.store.name_rows import HoldCount
 from worker.registry.store.trust import ZoneError
 
 
 class StoreMetrics:
-    def __init__(self, registry: CollectorRegistry) -> None:
-        self.up = Gauge("lgr_store_up", "1 while the store answers.", registry=registry)
-        self.failures = Counter(
-            "lgr_store_failures", "Requests that the store left unanswered.", registry=registry
+    def __init__(self, make: Instruments) -> None:
+        self.up = make.gauge("lgr_store_up", "1 while the store answers.")
+        self.failures = make.counter(
+            "lgr_store_failures", "Requests that the store left unanswered."
         )
-        seconds = Histogram(
+        seconds = make.histogram(
             "lgr_store_seconds",
             "Time in the store for a request, or for checks that share a query, waits included.",
-            ["access"],
+            "access",
             buckets=(0.0005, 0.001, 0.0025, 0.01, 0.05, 0.25, 1, 5),
-            registry=registry,
         )
         self.seconds = {access: seconds.labels(access) for access in ("read", "write")}
-        self.replays = Counter(
-            "lgr_store_replays", "Redelivered writes given their first reply.", registry=registry
+        self.replays = make.counter(
+            "lgr_store_replays", "Redelivered writes given their first reply."
         )
-        self.trusted = Gauge(
+        self.trusted = make.gauge(
             "lgr_store_trusted",
             "0 while the zone is missing from the store, in doubt, or on a standby.",
-            ["zone"],
-            registry=registry,
+            "zone",
         )
-        self.rebuilding = Gauge(
-            "lgr_store_rebuilding",
-            "1 while a zone's keys are rebuilt.",
-            ["zone"],
-            registry=registry,
+        self.rebuilding = make.gauge(
+            "lgr_store_rebuilding", "1 while a zone's keys are rebuilt.", "zone"
         )
-        self._holds = Gauge(
+        self._holds = make.gauge(
             "lgr_store_holds",
             "Names that wait for confirm or release. Every worker reports the store's number.",
-            ["zone", "op"],
-            registry=registry,
+            "zone",
+            "op",
         )
-        self._oldest_hold = Gauge(
-            "lgr_store_oldest_hold_seconds",
-            "Age of the oldest such hold, or 0.",
-            ["zone", "op"],
-            registry=registry,
+        self._oldest_hold = make.gauge(
+            "lgr_store_oldest_hold_seconds", "Age of the oldest such hold, or 0.", "zone", "op"
         )
 
     def measure(self, zone: str, access: str, *, counts_failure: bool = True) -> "_Measurement":

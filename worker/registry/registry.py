@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from typing import TypeAlias, TypeVar
 
@@ -18,7 +18,7 @@ from worker.registry.store.database import StoreError
 from worker.registry.store.name_rows import Found
 from worker.registry.store.transaction import Author, Store, Transaction
 from worker.registry.zones.archive import Archive
-from worker.registry.zones.rollout import Rollout
+from worker.registry.zones.rollout import BeforeChange, Rollout
 from worker.registry.zones.views import ZoneViews
 from worker.settings import Settings
 
@@ -47,9 +47,7 @@ class Registry:
 
     serves = False
 
-    def __init__(
-        self, settings: Settings, before_change: Callable[[list[str]], None] | None = None
-    ) -> None:
+    def __init__(self, settings: Settings, before_change: BeforeChange | None = None) -> None:
         store = settings.store
         self.settings = store.anchored(settings.source.parent) if settings.source else store
         self.store = Store(self.settings, serves=self.serves)

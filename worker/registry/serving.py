@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from msgspec import structs
-from prometheus_client import CollectorRegistry
 
 from lgr_client.errors import RequestError
 from lgr_client.messages.envelope import Error
@@ -11,6 +10,7 @@ from lgr_client.messages.observations import ObserveReply, ObserveRequest
 from lgr_client.messages.packages import InfoRequest, Package, PackageReply, PackageRequest
 from lgr_engine import Budget, BudgetExceededError
 from worker.catalog import Judgement, Zone
+from worker.metrics import Instruments
 from worker.registry.batch import Batch
 from worker.registry.maintenance import Maintenance
 from worker.registry.metrics import StoreMetrics
@@ -25,6 +25,7 @@ from worker.registry.policy.spelling import stored_label
 from worker.registry.policy.table_history import NotCompiledError
 from worker.registry.registry import Registry
 from worker.registry.store.replies import ReplyRow
+from worker.registry.zones.rollout import BeforeChange
 from worker.settings import Settings
 
 _NOT_REGISTRABLE = Availability("invalid_label")
@@ -63,20 +64,16 @@ class ServingRegistry(Registry):
     serves = True
 
     def __init__(
-        self,
-        settings: Settings,
-        metrics_registry: CollectorRegistry | None = None,
-        before_change: Callable[[list[str]], None] | None = None,
+        self, settings: Settings, make: Instruments, before_change: BeforeChange | None = None
     ) -> None:
         super().__init__(settings, before_change)
         self._longest_identity = settings.store.max_identity_length
-        self._metrics = StoreMetrics(metrics_registry or CollectorRegistry())
+        self._metrics = StoreMetrics(make)
         self._maintenance: Maintenance | None = None
 
     def start(self, zones: Callable[[], Iterable[Zone]]) -> None:
         """Keep the store in step with the zones, in the background."""
         self._maintenance = Maintenance(self, self._metrics, zones)
-        self._maintenance.start()
 
     def close(self) -> None:
         if self._maintenance:

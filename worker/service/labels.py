@@ -1,7 +1,7 @@
 """The ops `check` and `variants`."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from msgspec import UNSET, structs
@@ -19,14 +19,14 @@ from lgr_engine import Budget, BudgetExceededError, Reason
 from worker.catalog import Judgement, Snapshot, TableVersion, Zone, judge
 from worker.catalog.versions import validity_warning
 from worker.catalog.zone import require_in_force
-from worker.service.lazy_registry import LazyRegistry
+from worker.service.metrics import ServiceMetrics
 from worker.service.variants import add_variants, unknown_dispositions
 from worker.settings import Settings
 from worker.settings.limits import LimitsSettings
 
 if TYPE_CHECKING:
     from worker.registry.policy.availability import Availability
-    from worker.service.metrics import ServiceMetrics
+    from worker.registry.serving import ServingRegistry
 
 MOST_SHARING = 64
 """Checks in one query. They share a budget too, and so hold a thread no longer than one may."""
@@ -63,7 +63,7 @@ def validate(request: LabelsRequest, limits: LimitsSettings) -> None:
 
 class LabelOps:
     def __init__(
-        self, settings: Settings, registry: LazyRegistry, metrics: "ServiceMetrics"
+        self, settings: Settings, registry: Callable[[], "ServingRegistry"], metrics: ServiceMetrics
     ) -> None:
         self._settings = settings
         self._registry = registry
@@ -103,7 +103,7 @@ class LabelOps:
     def _in_zone(
         self, zone: Zone, requests: Sequence[tuple[LabelsRequest, Budget]], *, shared: bool
     ) -> list[LabelsReply | None]:
-        registry, checks = self._registry.get(), {}
+        registry, checks = self._registry(), {}
         for place, (request, budget) in enumerate(requests):
             try:
                 if shared:

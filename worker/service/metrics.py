@@ -1,34 +1,30 @@
-"""What the service tells Prometheus. Every label value comes from a table or from our code."""
+"""What the service tells Prometheus."""
 
 from collections.abc import Sequence
 from functools import cache
 from typing import get_args
 
-from prometheus_client import CollectorRegistry, Counter, Histogram
-
 from lgr_client.messages.envelope import ErrorCode
 from lgr_client.messages.labels import LabelResult
 from worker.messages.codec import OPS, UNKNOWN_OP
+from worker.metrics import Instruments
 
 _LATENCY_BUCKETS = (0.0001, 0.00025, 0.001, 0.0025, 0.01, 0.025, 0.1, 0.25, 1, 2.5, 10)
 
 
 class ServiceMetrics:
-    def __init__(self, registry: CollectorRegistry) -> None:
-        requests = Counter("lgr_requests", "Requests answered.", ["op"], registry=registry)
-        latency = Histogram(
+    def __init__(self, make: Instruments) -> None:
+        requests = make.counter("lgr_requests", "Requests answered.", "op")
+        latency = make.histogram(
             "lgr_request_seconds",
             "Time spent working on a request, without the wait in any queue.",
-            ["op"],
+            "op",
             buckets=_LATENCY_BUCKETS,
-            registry=registry,
         )
-        errors = Counter("lgr_errors", "Error replies.", ["code"], registry=registry)
-        labels = Counter(
-            "lgr_labels", "Labels judged.", ["table", "disposition"], registry=registry
-        )
-        self.truncated = Counter(
-            "lgr_variants_truncated", "Lists of variants that were cut short.", registry=registry
+        errors = make.counter("lgr_errors", "Error replies.", "code")
+        labels = make.counter("lgr_labels", "Labels judged.", "table", "disposition")
+        self.truncated = make.counter(
+            "lgr_variants_truncated", "Lists of variants that were cut short."
         )
         # Made now, so that the first of each shows as an increase; and `labels` is slow.
         self._by_op = {

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Sequence
+import threading
+from collections.abc import Iterable, Sequence
 from time import perf_counter
 from typing import TYPE_CHECKING, Self, cast
 
 from lgr_client.errors import RequestError
-from lgr_client.messages.envelope import ErrorCode, Reply, RequestId
+from lgr_client.messages.envelope import ErrorCode, Reply, RequestId, quoted
 from lgr_client.messages.labels import LabelsReply, LabelsRequest, VariantsRequest
 from lgr_client.messages.observations import ObserveRequest
 from lgr_client.messages.tables import TablesRequest
-from worker.catalog import Catalog, Reloader, Snapshot
+from worker.catalog import Catalog, Reloader, Snapshot, Zone
 from worker.catalog.look_alikes import warn_of_unlinked_scripts
+from worker.label_files.cells import split_name
 from worker.messages.codec import (
     OPS,
     UNKNOWN_OP,
@@ -23,17 +25,21 @@ from worker.messages.codec import (
     encode_reply,
     salvage_id,
 )
+from worker.metrics import Instruments
 from worker.service.labels import LabelOps, validate, zones_of_labels
-from worker.service.lazy_registry import LazyRegistry
-from worker.service.names import NameQueries
+from worker.service.metrics import ServiceMetrics
 from worker.service.tables import list_tables
 from worker.settings import Settings
-from worker.unmeasured import UNMEASURED
+from worker.settings.store import StoreSettings
 
 if TYPE_CHECKING:
     from prometheus_client import CollectorRegistry
 
-    from worker.service.metrics import ServiceMetrics
+    from worker.registry.policy.explanation import NameExplanation
+    from worker.registry.policy.names import Holder
+    from worker.registry.policy.publishing import RdapVariants
+    from worker.registry.serving import ServingRegistry
+    from worker.registry.zones.rollout import BeforeChange
 
 log = logging.getLogger(__name__)
 
@@ -42,6 +48,7 @@ _QUICK_BYTES = 2 * 1024
 _SHORT_BYTES = 16 * 1024
 """Up to this, a check does not wait for a thread behind requests that compute."""
 _SHARING_LABELS = 20
+_NO_STORE = "no [store] url is set, so only the names in a local registry.db count"
 
 
 class Service:
@@ -51,28 +58,22 @@ class Service:
         self,
         settings: Settings,
         metrics_registry: CollectorRegistry | None,
-        before_change: Callable[[list[str]], None] | None = None,
+        before_change: BeforeChange | None = None,
     ) -> None:
         """A command measures nothing, and is told `before_change` of a zone in the store."""
         self.settings = settings
-        self.metrics_registry: CollectorRegistry = metrics_registry or UNMEASURED
-        self.metrics: ServiceMetrics = UNMEASURED
-        if metrics_registry is not None:
-            from worker.service import metrics
-
-            self.metrics = metrics.ServiceMetrics(metrics_registry)
+        self.metrics_registry = cast("CollectorRegistry", metrics_registry)
+        self.instruments = Instruments(metrics_registry)
+        self.metrics = ServiceMetrics(self.instruments)
         self.catalog: Catalog = Catalog(
-            settings,
-            metrics_registry,
-            lambda: self._registry.get().archive,
-            warn_of_unlinked_scripts,
+            settings, metrics_registry, lambda: self._registry().archive, warn_of_unlinked_scripts
         )
         self._reloader = Reloader(self.catalog, settings.tables.reload_seconds)
-        self._registry: LazyRegistry = LazyRegistry(
-            settings, self.catalog, metrics_registry, before_change
-        )
         self._label_ops = LabelOps(settings, self._registry, self.metrics)
-        self.names = NameQueries(self._registry, self.snapshot)
+        self._before_change = before_change
+        self._opening = threading.RLock()
+        self._opened: ServingRegistry | None = None
+        self._maintains = False
 
     @classmethod
     def from_settings(
@@ -91,11 +92,18 @@ class Service:
         self.catalog.load()
         if background:
             self._reloader.start()
-            self._registry.start()
+            with self._opening:
+                self._maintains = True
+                if self._opened:
+                    self._opened.start(self._zones)
+                elif self.settings.zones:
+                    self._registry()
 
     def close(self) -> None:
         self._reloader.stop()
-        self._registry.close()
+        with self._opening:
+            if self._opened:
+                self._opened.close()
 
     def __enter__(self) -> Self:
         try:
@@ -168,8 +176,8 @@ class Service:
             return list_tables(request, snapshot)
         zone = snapshot.zone(request.zone)
         if isinstance(request, ObserveRequest):
-            return self._registry.get().observe(zone, request)
-        return self._registry.get().apply(zone, request)
+            return self._registry().observe(zone, request)
+        return self._registry().apply(zone, request)
 
     def run_together(self, jobs: Sequence[Job]) -> list[bytes | None]:
         """Answer jobs of one `sharing_zone` from one query. None for each that must `run` alone."""
@@ -186,6 +194,43 @@ class Service:
             if reply is not None:
                 self.metrics.count_request(job.op, None, seconds)
         return [None if reply is None else encode_reply(reply) for reply in replies]
+
+    def explain(self, name: str, asker: Holder, table_ids: Sequence[str] = ()) -> NameExplanation:
+        """Why a full name is taken. For staff, as it names holders. Raises `RequestError`."""
+        label, zone = self._locate(name)
+        (judgement,) = zone.judge([label], table_ids)
+        return self._registry().explain(zone, judgement, asker)
+
+    def rdap_variants(self, name: str) -> RdapVariants:
+        """Raises `RequestError`."""
+        label, zone = self._locate(name)
+        return self._registry().rdap_variants(zone, label)
+
+    def _locate(self, name: str) -> tuple[str, Zone]:
+        label, zone = split_name(name.strip())
+        if zone is None:
+            cause = f"{quoted(name)} lacks its zone; give a full name, such as straße.example"
+            raise RequestError("bad_request", cause)
+        return label, self.snapshot().zone(zone)
+
+    def _registry(self) -> ServingRegistry:
+        """Without zones, no SQLAlchemy is loaded and no database made, until a reload adds one."""
+        if self._opened is None:
+            from worker.registry.serving import ServingRegistry
+
+            with self._opening:
+                if self._opened is None:
+                    if self.settings.store.url == StoreSettings().url:
+                        log.warning(_NO_STORE)
+                    self._opened = ServingRegistry(
+                        self.settings, self.instruments, self._before_change
+                    )
+                    if self._maintains:
+                        self._opened.start(self._zones)
+        return self._opened
+
+    def _zones(self) -> Iterable[Zone]:
+        return self.catalog.snapshot.zones.values()
 
 
 def _sharing_zone(request: LabelsRequest, zones: list[str] | None) -> str | None:

@@ -13,6 +13,7 @@ from lgr_client.messages.packages import DeleteRequest, RegisterRequest
 from lgr_engine.limits import UNLIMITED
 from tests.support import sampled
 from worker.catalog import TableVersion, Zone
+from worker.metrics import Instruments
 from worker.registry.serving import ServingRegistry
 from worker.settings import Secret, load_settings
 from worker.settings.store import StoreSettings
@@ -43,7 +44,9 @@ def test_every_pair_collides_both_ways(shared, postgres, tmp_path):
         for url in (f"sqlite:///{tmp_path}/registry.db", postgres.new_schema()):
             store = StoreSettings(url=Secret(url), timeout_seconds=60)
             settings = structs.replace(load_settings(None, {}), store=store)
-            registries.append(stack.enter_context(closing(ServingRegistry(settings))))
+            registries.append(
+                stack.enter_context(closing(ServingRegistry(settings, Instruments(None))))
+            )
         for table_id, labels in sampled(pairs.items()):
             zone = zone_of(shared, table_id)
             for registry in registries:

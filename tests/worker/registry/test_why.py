@@ -178,7 +178,7 @@ def test_it_agrees_with_check_for_the_asker_and_for_whom_it_names(tmp_path, stor
         for _ in range(150):
             label = "".join(chance.choices("eéiïoö", k=2))
             where, asker = {"zone": chance.choice(["example", "other"])}, chance.choice(holders)
-            found = desk.service.names.explain(f"{label}.{where['zone']}", Holder(**asker))
+            found = desk.service.explain(f"{label}.{where['zone']}", Holder(**asker))
             causes.add(found.cause)
             assert found.available == desk.available(label, **where | asker)
             entitled = [each for each in holders if desk.available(label, **where | each)]

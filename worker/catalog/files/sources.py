@@ -5,7 +5,6 @@ import logging
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 from msgspec import structs
 
@@ -15,10 +14,8 @@ from worker.catalog.cache import TableCache
 from worker.catalog.files.folder import is_named_as_table
 from worker.catalog.files.truncation import may_be_cut_short, why_cut_short
 from worker.catalog.files.watcher import FileChange
+from worker.catalog.metrics import CatalogMetrics
 from worker.catalog.versions import TableSource, TableVersion, validity_warning
-
-if TYPE_CHECKING:
-    from worker.catalog.metrics import CatalogMetrics
 
 log = logging.getLogger(__name__)
 
@@ -30,7 +27,7 @@ _MOST_LOGGED = 10
 class TableSources:
     """Not thread-safe. Requests see it only through snapshots."""
 
-    def __init__(self, cache: TableCache, metrics: "CatalogMetrics") -> None:
+    def __init__(self, cache: TableCache, metrics: CatalogMetrics) -> None:
         self._cache = cache
         self._metrics = metrics
         self._last_seen: dict[str, tuple[str, str]] = {}

@@ -76,7 +76,7 @@ def why(
     with service_of(settings, zones) as service:
         for text in texts:
             try:
-                answer = service.names.explain(text, asker, list(map(as_text, table or ())))
+                answer = service.explain(text, asker, list(map(as_text, table or ())))
             except RequestError as error:
                 known = f"; the zones are: {', '.join(settings.zones) or 'none'}"
                 tell(f"lgr: {text[:300]}: {error}{known if error.code == 'unknown_zone' else ''}")

@@ -102,7 +102,7 @@ def rdap(
         raise CommandError(f"{name} is not in the zone {zone}")
     own = as_text(zone) if own is None and zone is not None else own
     with service_of(settings, [] if own is None else [own]) as service:
-        print_json(service.names.rdap_variants(label if own is None else f"{label}.{own}"))
+        print_json(service.rdap_variants(label if own is None else f"{label}.{own}"))
 
 
 @app.command()

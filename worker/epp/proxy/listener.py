@@ -13,6 +13,7 @@ from worker.epp.metrics import ProxyMetrics
 from worker.epp.proxy.client_connection import ClientConnection, ProxyResources
 from worker.epp.proxy.logins import Logins
 from worker.epp.proxy.tls import Tls
+from worker.metrics import Instruments
 from worker.settings import SettingsError
 from worker.settings.epp import ProxySettings
 
@@ -32,7 +33,7 @@ class Proxy:
         tls = Tls(settings)
         self._listener = _listen(settings)
         stopping, self._stop_trigger = socket.socketpair()
-        metrics = ProxyMetrics(metrics_registry)
+        metrics = ProxyMetrics(Instruments(metrics_registry))
         self._shared = ProxyResources(
             settings, dispatcher, tls, Logins(settings), metrics, stopping
         )

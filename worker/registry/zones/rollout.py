@@ -10,6 +10,7 @@ in one zone locks and checks every zone of the set.
 import logging
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
+from typing import TypeAlias
 
 from lgr_client.errors import RequestError
 from lgr_engine.collision_key import mappings
@@ -22,6 +23,9 @@ from worker.registry.zones.archive import Archive
 from worker.settings.store import StoreSettings
 
 log = logging.getLogger(__name__)
+
+BeforeChange: TypeAlias = Callable[[list[str]], None]
+"""Is told, in words, of what running tables are about to add to zones."""
 
 # A part of the zone's lock that stands for the rebuild: one step at a time, by whichever worker.
 _REBUILD = 0
@@ -37,9 +41,8 @@ class Rollout:
         store: Store,
         archive: Archive,
         settings: StoreSettings,
-        before_change: Callable[[list[str]], None] | None = None,
+        before_change: BeforeChange | None,
     ) -> None:
-        """`before_change` is told, in words, of what running tables are about to add to zones."""
         self._store = store
         self._archive = archive
         self._settings = settings
