@@ -11,7 +11,7 @@ import msgspec
 
 from lgr_client.settings.keys import secret_keys
 from lgr_client.settings.section import Section
-from worker.settings.root import section_types
+from worker.settings.reading import section_types
 
 PATH = Path(__file__).resolve().parents[1] / "helm" / "values.schema.json"
 

@@ -17,7 +17,7 @@ import msgspec
 from lgr_client.settings.keys import key_types, secret_keys
 from lgr_client.settings.section import Section
 from worker.settings import Secret, Settings
-from worker.settings.root import ZONES, section_types
+from worker.settings.reading import ZONES, section_types
 
 PATH = Path(__file__).resolve().parents[1] / "docs" / "configuration.md"
 _MARK = "<!-- The rest is written by `python -m tools.settings_reference`. -->\n"

@@ -11,7 +11,7 @@ from tests.deploy.chart import CHART, POSTGRES, PROXY, ZONES, Release
 from tests.deploy.pods import Pod
 from tests.support import EXAMPLE_TABLES
 from worker.catalog import Catalog
-from worker.settings.root import section_types
+from worker.settings.reading import section_types
 
 SECRETS = {
     "lgr-broker": {

@@ -31,7 +31,7 @@ from worker.http.metrics import HttpMetrics
 from worker.metrics import Instruments
 from worker.service import Service
 from worker.settings import Secret, load_settings
-from worker.settings.root import section_types
+from worker.settings.reading import section_types
 
 PINNED = Path(__file__).with_name("pinned.txt")
 

@@ -18,11 +18,11 @@ import time
 from contextlib import suppress
 
 from tests.support import ROOT
+from tests.support.terminal import as_shown
 
 _BLOCK = re.compile(r"(.*?)^```(\w+)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 _COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 _DONE = re.compile(rb"\0(\d+)\0")
-_CLEAR_LINE = "\x1b[K"
 _SECONDS = 120
 # These ask a server that the reader has given time to start or reload, and they change nothing.
 _MAY_BE_EARLY = re.compile(r"^curl |^lgr check .*--broker")
@@ -99,7 +99,7 @@ class Reader:
         while not (done := _DONE.search(received)):
             assert select.select([self._screen], [], [], _SECONDS)[0], (command, received)
             received += os.read(self._screen, 65536)
-        return int(done[1]), received[: done.start()].decode().replace(_CLEAR_LINE, "")
+        return int(done[1]), as_shown(received[: done.start()].decode())
 
 
 def _edited(text, diff):

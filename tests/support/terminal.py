@@ -2,6 +2,7 @@
 
 import os
 import pty
+import re
 import select
 import subprocess
 from contextlib import contextmanager
@@ -36,3 +37,8 @@ def on_terminal(*command, **variables):
         finally:
             process.kill()
             os.close(screen)
+
+
+def as_shown(written):
+    """Without the lines that were erased again."""
+    return re.sub(r"[^\n]*\r\x1b\[K", "", written)

@@ -5,7 +5,7 @@ from typing import Any
 
 from lgr_engine import content_version
 from tools.demo.workers import TABLES, ZONE, Workers
-from worker.cli.columns import width_of
+from worker.cli.output import width_of
 
 _HOLDER = {"registrar": "registrar-1", "registrant": "contact-1"}
 _STRANGER = {"registrar": "registrar-2", "registrant": "contact-2"}

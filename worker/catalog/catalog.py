@@ -6,13 +6,12 @@ import time
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
-from worker.catalog.cache import TableCache
 from worker.catalog.files.sources import TableSources
 from worker.catalog.files.stored import StoredTables, TableArchive
 from worker.catalog.files.watcher import FileChange, Watcher
 from worker.catalog.metrics import CatalogMetrics
 from worker.catalog.snapshot import Snapshot
-from worker.catalog.versions import TableVersion, validity
+from worker.catalog.versions import TableCache, TableVersion, validity
 from worker.catalog.zone import Zone
 from worker.metrics import Instruments, Series
 from worker.settings import Settings, SettingsError, load_settings

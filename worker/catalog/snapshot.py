@@ -7,8 +7,7 @@ from msgspec import Struct
 from lgr_client.errors import RequestError
 from lgr_client.messages.envelope import quoted
 from lgr_engine import TableError
-from worker.catalog.cache import TableCache
-from worker.catalog.versions import TableSource, TableVersion
+from worker.catalog.versions import TableCache, TableSource, TableVersion
 from worker.catalog.zone import Zone
 from worker.settings.zones import zone_key
 

@@ -49,9 +49,11 @@ TableColumn: TypeAlias = Annotated[
 
 
 def read_options(
-    zone: str | None, file_format: Format, sheet: str | None, **columns: str | None
+    zone: str | None, file_format: Format, sheet: str | None, *columns: str | None
 ) -> ReadOptions:
-    chosen = {role: as_text(name).strip() for role, name in columns.items() if name is not None}
+    """`columns` are those of the label, the registrar, the registrant and the table, or fewer."""
+    named = zip(("label", "registrar", "registrant", "table"), columns, strict=False)
+    chosen = {role: as_text(name).strip() for role, name in named if name is not None}
     if chosen.get("label") == "":
         raise CommandError("--label-column needs a header")
     return ReadOptions(

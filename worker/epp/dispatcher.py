@@ -18,8 +18,7 @@ from worker.epp.domain_names import EppZones
 from worker.epp.metrics import PluginMetrics
 from worker.epp.protocol.client_frames import Frame, read_domain_command, read_frame
 from worker.epp.protocol.documents import Namespace, domain, epp
-from worker.epp.protocol.responses import Forward
-from worker.epp.protocol.result_codes import Code, RefusalError
+from worker.epp.protocol.responses import Code, Forward, RefusalError
 from worker.epp.steps import drive
 from worker.epp.store_client.client import StoreClient
 from worker.epp.unknown_mappings import UnknownMappings

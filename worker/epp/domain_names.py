@@ -12,7 +12,7 @@ from lgr_client.messages.packages import Package, PackageName
 from lgr_engine import punycode
 from lgr_engine.idna2008 import ACE_PREFIX, MAX_OCTETS, Label, parse_label
 from worker.epp.protocol.documents import Namespace, domain
-from worker.epp.protocol.result_codes import Code, RefusalError
+from worker.epp.protocol.responses import Code, RefusalError
 from worker.settings.zones import ZoneSettings, bidi_fault_in, decoded_label, variant_sets, zone_key
 
 _UNUSUAL = re.compile("[^!-~]")

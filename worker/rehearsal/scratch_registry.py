@@ -16,10 +16,8 @@ from worker.epp.commands.command import EppClient
 from worker.epp.dispatcher import Dispatcher
 from worker.epp.extensions.idn import idn
 from worker.epp.plugin import Session
-from worker.epp.protocol import result_codes
 from worker.epp.protocol.documents import add, domain, epp, serialize, token
-from worker.epp.protocol.responses import Response
-from worker.epp.protocol.result_codes import Code
+from worker.epp.protocol.responses import Code, Response, success
 from worker.rehearsal.cases import Create, Who
 from worker.service import Service
 from worker.settings import Settings
@@ -118,4 +116,4 @@ def _command(create: Create, registrant: str) -> bytes:
 
 
 def _accept(_: bytes) -> bytes:
-    return result_codes.success(domain.new("creData"), None)
+    return success(domain.new("creData"), None)

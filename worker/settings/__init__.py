@@ -3,7 +3,6 @@
 from lgr_client.errors import SettingsError
 from lgr_client.settings.section import Secret
 from worker.settings.address import Address
-from worker.settings.reading import load_settings
-from worker.settings.root import Settings
+from worker.settings.reading import Settings, load_settings
 
 __all__ = ["Address", "Secret", "Settings", "SettingsError", "load_settings"]

@@ -1,4 +1,4 @@
-"""From a TOML file and the environment to `Settings`."""
+"""The whole configuration, and reading it from a TOML file and the environment."""
 
 import os
 import re
@@ -7,13 +7,51 @@ from pathlib import Path
 from typing import Any
 
 import msgspec
+from msgspec import Struct, inspect
 
 from lgr_client.errors import SettingsError
 from lgr_client.settings import environment, keys
+from lgr_client.settings.broker import BrokerSettings
 from lgr_client.settings.config_file import build_section, read_document, require_sections
-from worker.settings.root import ZONES, Settings, section_types
-from worker.settings.tables import example_tables
+from lgr_client.settings.keys import alternatives, field_types
+from lgr_client.settings.section import Section
+from worker.settings.epp import EppSettings, ProxySettings
+from worker.settings.http import HttpSettings
+from worker.settings.limits import LimitsSettings
+from worker.settings.monitoring import LogSettings, MetricsSettings
+from worker.settings.store import StoreSettings
+from worker.settings.tables import TablesSettings, example_tables
 from worker.settings.zones import ZoneSettings, variant_sets, zone_key
+
+ZONES = "zones"
+
+
+class Settings(Struct, frozen=True, kw_only=True):
+    """A field whose type is a `Section` is a section of the file. None means it is absent."""
+
+    tables: TablesSettings
+    zones: dict[str, ZoneSettings] = {}
+    limits: LimitsSettings = LimitsSettings()
+    store: StoreSettings = StoreSettings()
+    broker: BrokerSettings | None = None
+    http: HttpSettings = HttpSettings()
+    log: LogSettings = LogSettings()
+    metrics: MetricsSettings | None = None
+    epp: EppSettings = EppSettings()
+    proxy: ProxySettings | None = None
+
+    source: Path | None = None
+    """The file that was read, from which a reload takes the zones again."""
+
+
+def section_types() -> dict[str, type[Section]]:
+    """Every section by name. `zones` stands for each `[zones.NAME]`."""
+    sections: dict[str, type[Section]] = {ZONES: ZoneSettings}
+    for name, kind in field_types(Settings).items():
+        for option in alternatives(kind):
+            if isinstance(option, inspect.StructType) and issubclass(option.cls, Section):
+                sections[name] = option.cls
+    return sections
 
 
 def load_settings(

@@ -10,7 +10,7 @@ import pytest
 from lgr_client.errors import RequestError
 from lgr_engine.formats import text as text_format
 from tests.support.serving import ask, eventually, serving, table_xml, write_config, write_tables
-from worker.catalog import Catalog, cache
+from worker.catalog import Catalog, versions
 from worker.catalog.files import watcher
 from worker.settings import SettingsError, load_settings
 
@@ -254,7 +254,7 @@ def test_the_service_reloads_by_itself(tmp_path):
 
 
 def test_a_slow_compile_holds_up_no_request(tmp_path, monkeypatch):
-    began, may_end, loads = threading.Event(), threading.Event(), cache.load_version
+    began, may_end, loads = threading.Event(), threading.Event(), versions.load_version
 
     def slow_loads(data, *arguments):
         if data == AC.encode():
@@ -262,7 +262,7 @@ def test_a_slow_compile_holds_up_no_request(tmp_path, monkeypatch):
             assert may_end.wait(60)
         return loads(data, *arguments)
 
-    monkeypatch.setattr(cache, "load_version", slow_loads)
+    monkeypatch.setattr(versions, "load_version", slow_loads)
     files = {"t.xml": AB, "u.xml": table_xml("b")}
     with serving(tmp_path, files, "reload_seconds = 0\ncache_size = 1") as service:
         write_tables(tmp_path, {"t.xml": AC})

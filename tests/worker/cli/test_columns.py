@@ -2,7 +2,7 @@ import sys
 
 import pytest
 
-from worker.cli.columns import print_columns
+from worker.cli.output import print_columns
 
 
 @pytest.fixture

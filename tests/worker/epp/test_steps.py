@@ -11,8 +11,7 @@ from worker.epp.commands.command import EppClient
 from worker.epp.domain_names import EppZones
 from worker.epp.protocol.client_frames import read_domain_command, read_frame
 from worker.epp.protocol.documents import domain
-from worker.epp.protocol.responses import Response
-from worker.epp.protocol.result_codes import RefusalError
+from worker.epp.protocol.responses import RefusalError, Response
 from worker.epp.steps import Ask, Send, Tell
 from worker.settings.epp import EppSettings
 from worker.settings.zones import ZoneSettings

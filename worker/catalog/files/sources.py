@@ -10,12 +10,11 @@ from msgspec import structs
 
 from lgr_engine import TableError
 from lgr_engine.loading import version_within
-from worker.catalog.cache import TableCache
 from worker.catalog.files.folder import is_named_as_table
 from worker.catalog.files.truncation import may_be_cut_short, why_cut_short
 from worker.catalog.files.watcher import FileChange
 from worker.catalog.metrics import CatalogMetrics
-from worker.catalog.versions import TableSource, TableVersion, validity_warning
+from worker.catalog.versions import TableCache, TableSource, TableVersion, validity_warning
 
 log = logging.getLogger(__name__)
 

@@ -8,10 +8,9 @@ from msgspec import Struct
 
 from lgr_client.errors import RequestError
 from lgr_engine import TableError
-from worker.catalog.cache import TableCache
 from worker.catalog.files.sources import TableSources
 from worker.catalog.files.truncation import may_be_cut_short
-from worker.catalog.versions import TableSource, TableVersion
+from worker.catalog.versions import TableCache, TableSource, TableVersion
 from worker.settings import SettingsError
 
 log = logging.getLogger(__name__)

@@ -77,7 +77,7 @@ def check(
     $ lgr check --table de straße xn--mnchen-3ya
     $ lgr check --zone example --file names.csv --config lgr.toml
     """
-    options = read_options(zone, file_format, sheet, label=label_column)
+    options = read_options(zone, file_format, sheet, label_column)
     names = given_names(labels, file, options)
     if not table and zone is None:
         raise CommandError("give a table, as --table FILE or --table ID, or a --zone")

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Self
 from lgr_client.messages.labels import Conflict, LabelResult, LabelsReply
 from lgr_engine import Reason
 from lgr_engine.results import REGISTRABLE
-from worker.cli.columns import Style, print_columns
-from worker.cli.output import described, print_json, printable, tell
+from worker.cli.output import Style, described, print_columns, print_json, printable, tell
 
 if TYPE_CHECKING:
     from rich.progress import Progress

@@ -50,7 +50,7 @@ def collisions(
     """
     finder = TableFinder.from_config(config)
     tables = finder.compile_all([*(table or ()), *_zone_tables(finder, zone)])
-    lines, left_out = _read(file, read_options(zone, file_format, sheet, label=label_column))
+    lines, left_out = _read(file, read_options(zone, file_format, sheet, label_column))
     groups = Collisions(version.table for version in tables).groups(lines)
     for group in groups:
         if json:

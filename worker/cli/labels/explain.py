@@ -11,7 +11,6 @@ from lgr_engine.explanation import ActionResult, Part, RuleResult
 from lgr_engine.idna2008 import MAX_OCTETS, parse_label
 from lgr_engine.results import REGISTRABLE, notation
 from worker.catalog import Judgement
-from worker.cli.columns import print_columns
 from worker.cli.file_options import bare_label, read_options
 from worker.cli.help import App
 from worker.cli.options import (
@@ -22,7 +21,14 @@ from worker.cli.options import (
     TablesOption,
     as_text,
 )
-from worker.cli.output import EXIT_FINDINGS, CommandError, described, print_json, printable
+from worker.cli.output import (
+    EXIT_FINDINGS,
+    CommandError,
+    described,
+    print_columns,
+    print_json,
+    printable,
+)
 
 app = App()
 

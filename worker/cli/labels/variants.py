@@ -7,7 +7,6 @@ import typer
 from msgspec import structs
 
 from lgr_client.messages.labels import LabelResult, LabelsReply, VariantsRequest
-from worker.cli.columns import print_columns
 from worker.cli.file_options import (
     FileOption,
     FormatOption,
@@ -21,7 +20,14 @@ from worker.cli.file_options import (
 )
 from worker.cli.help import App
 from worker.cli.options import ConfigOption, JsonOption, TableChoice, TableFinder, TablesOption
-from worker.cli.output import EXIT_FINDINGS, CommandError, print_json, printable, tell
+from worker.cli.output import (
+    EXIT_FINDINGS,
+    CommandError,
+    print_columns,
+    print_json,
+    printable,
+    tell,
+)
 from worker.service import Service
 from worker.service.labels import label_result
 from worker.service.variants import unknown_dispositions
@@ -69,7 +75,7 @@ def variants(
     $ lgr variants --table zh --disposition allocatable 联想集团
     $ lgr variants --zone example straße --config lgr.toml
     """
-    options = read_options(zone, file_format, sheet, label=label_column)
+    options = read_options(zone, file_format, sheet, label_column)
     names = given_names(labels, file, options)
     finder = TableFinder.from_config(config)
     choice = TableChoice(finder, table, options.zone)

@@ -60,15 +60,8 @@ def import_(
     """
     with open_session(config, zone) as session:
         target = session.zone(session.zone_of_set())
-        options = read_options(
-            target.name,
-            file_format,
-            sheet,
-            label=label_column,
-            registrar=registrar_column,
-            registrant=registrant_column,
-            table=table_column,
-        )
+        columns = label_column, registrar_column, registrant_column, table_column
+        options = read_options(target.name, file_format, sheet, *columns)
         with _open_list(session, target, file, options) as names:
             if history:
                 limits = session.settings.limits.for_tables()
@@ -121,15 +114,8 @@ def sync(
     """
     with open_session(config, zone) as session:
         target = session.zone(session.zone_name())
-        options = read_options(
-            target.name,
-            file_format,
-            sheet,
-            label=label_column,
-            registrar=registrar_column,
-            registrant=registrant_column,
-            table=table_column,
-        )
+        columns = label_column, registrar_column, registrant_column, table_column
+        options = read_options(target.name, file_format, sheet, *columns)
         with _open_list(session, target, file, options) as names:
             if names.file.is_zone_file and file_format == "auto":
                 raise CommandError(

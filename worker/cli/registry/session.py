@@ -1,10 +1,11 @@
 """What the `lgr registry` commands share: opening a zone, and telling how the work goes."""
 
 import gc
+import io
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, redirect_stderr
 from pathlib import Path
 from typing import Annotated, TypeAlias
 
@@ -31,6 +32,8 @@ HistoryOption: TypeAlias = Annotated[
 # More than a batch makes. At the usual 700, batches have the collector walk every table often.
 _OBJECTS_TO_COLLECT = 50_000
 _PROGRESS_SECONDS = {"terminal": 0.2, "log": 5.0}
+_PROGRESS_NAMES = 1000
+"""A job with fewer shows no progress."""
 
 
 class CommandSession:
@@ -104,29 +107,34 @@ def open_session(
         gc.set_threshold(*thresholds)
 
 
-class ProgressLine:
-    """On standard error: one line that is rewritten on a terminal, and a line now and then else."""
+class ProgressLine(io.TextIOBase):
+    """Standard error, with one line that is rewritten on a terminal, and a line now and then else.
+
+    Whatever else is written, be it a log or a warning, first takes that line away.
+    """
 
     def __init__(self) -> None:
-        self._in_place = sys.stderr.isatty()
-        self._interval = _PROGRESS_SECONDS["terminal" if self._in_place else "log"]
+        self._stream = sys.stderr
+        self._interval = _PROGRESS_SECONDS["terminal" if self.isatty() else "log"]
         self._began = self._shown = time.monotonic()
-        self._stage, self._done = "", 0
+        self._stage, self._done, self._is_on_screen = "", 0, False
+
+    def isatty(self) -> bool:
+        return self._stream.isatty()
+
+    def write(self, text: str) -> int:
+        self._stream.write("\r\x1b[K" * self._is_on_screen + text)
+        self._stream.flush()
+        self._is_on_screen = False
+        return len(text)
 
     def advance(self, names: int, stage: str) -> None:
         now = time.monotonic()
-        if stage != self._stage:
-            self._stage, self._done = stage, 0
-        self._done += names
-        if now - self._shown >= self._interval:
-            self._shown = now
-            text = f"{self._done:,} names {stage}, after {now - self._began:.0f} s"
-            self.clear()
-            print(text, end="" if self._in_place else "\n", file=sys.stderr, flush=True)
-
-    def clear(self) -> None:
-        if self._in_place:
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+        self._stage, self._done = stage, names + (self._done if stage == self._stage else 0)
+        if now - self._shown >= self._interval and self._done >= _PROGRESS_NAMES:
+            end = "" if self.isatty() else "\n"
+            self.write(f"{self._done:,} names {stage}, after {now - self._began:.0f} s{end}")
+            self._shown, self._is_on_screen = now, not end
 
 
 @contextmanager
@@ -135,7 +143,7 @@ def reporting(*always: str, as_json: bool = False, dry_run: bool = False) -> Ite
     progress = ProgressLine()
 
     def show(note: Note) -> None:
-        progress.clear()
+        progress.write("")
         if as_json:
             print_json(note)
         else:
@@ -147,10 +155,11 @@ def reporting(*always: str, as_json: bool = False, dry_run: bool = False) -> Ite
     report = Report(show, progress.advance)
     finished = False
     try:
-        yield report
+        with redirect_stderr(progress):
+            yield report
         finished = True
     finally:
-        progress.clear()
+        progress.write("")
         totals = dict.fromkeys(always, 0) | report.counts
         if as_json and finished:
             print_json({"kind": "totals", "totals": totals, "dry_run": dry_run})

@@ -18,8 +18,7 @@ from worker.epp.extensions.extension import Extension
 from worker.epp.observations import observation_of
 from worker.epp.protocol.client_frames import DomainCommand
 from worker.epp.protocol.documents import Element, field, token
-from worker.epp.protocol.responses import Response
-from worker.epp.protocol.result_codes import Code, RefusalError
+from worker.epp.protocol.responses import Code, RefusalError, Response
 from worker.epp.steps import Ask, CatchUp, Steps, Tell
 from worker.epp.store_client.retry_queue import NameKey, StoreUpdate
 from worker.settings.epp import EppSettings

@@ -10,11 +10,10 @@ from worker.epp import extensions
 from worker.epp.commands.command import Command
 from worker.epp.domain_names import DomainName, EppZone, spelling
 from worker.epp.extensions import launch
-from worker.epp.protocol import documents, result_codes, sloppy_xml
+from worker.epp.protocol import documents, sloppy_xml
 from worker.epp.protocol.client_frames import DomainCommand
 from worker.epp.protocol.documents import Element, Namespace, add, epp, field, fields, token
-from worker.epp.protocol.responses import Response
-from worker.epp.protocol.result_codes import Code, RefusalError
+from worker.epp.protocol.responses import Code, RefusalError, Response, success
 from worker.epp.steps import Ask, CatchUp, Send, Steps
 
 _UNREADABLE = "the registry's answer to a check cannot be read, and so not be corrected"
@@ -44,7 +43,7 @@ class DomainCheck(Command):
         if withheld.issuperset(given.names):
             data = given.mapping.new("chkData")
             _merge(data, given, self._reasons)
-            return result_codes.success(data, self.frame.transaction)
+            return success(data, self.frame.transaction)
         response: Response = yield Send(_without(given, withheld))
         asks_for_marks = launch.asks_for_marks(self.frame)
         if asks_for_marks and response.element(given.mapping("chkData")) is not None:
@@ -100,7 +99,7 @@ def _merged(command: DomainCommand, response: Response, reasons: Mapping[str, st
         raise RequestError("unavailable", _UNREADABLE)
     extension = response.find(epp("extension")) if response.is_exact else None
     kept = [] if extension is None else filter(sloppy_xml.is_bound, documents.children(extension))
-    return result_codes.success(data, command.frame.transaction, list(kept))
+    return success(data, command.frame.transaction, list(kept))
 
 
 def _copied(answers: Element, domain: Namespace) -> Element:

@@ -11,8 +11,7 @@ from worker.epp import extensions
 from worker.epp.commands.command import Command
 from worker.epp.extensions import launch
 from worker.epp.protocol.documents import field, seconds
-from worker.epp.protocol.responses import Response
-from worker.epp.protocol.result_codes import Code
+from worker.epp.protocol.responses import Code, Response
 from worker.epp.steps import Ask, Send, Steps, Tell
 from worker.epp.store_client.retry_queue import StoreUpdate, unique
 

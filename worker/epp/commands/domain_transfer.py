@@ -10,8 +10,7 @@ from worker.epp import observations
 from worker.epp.commands.existing_name import ExistingNameCommand
 from worker.epp.protocol.client_frames import Frame
 from worker.epp.protocol.documents import Element, field, local_name, token
-from worker.epp.protocol.responses import Response
-from worker.epp.protocol.result_codes import Code
+from worker.epp.protocol.responses import Code, Response
 from worker.epp.steps import Steps
 from worker.epp.store_client.retry_queue import as_hint
 

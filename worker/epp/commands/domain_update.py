@@ -8,8 +8,7 @@ from lgr_client.messages.packages import ActivateRequest, DeactivateRequest, Tra
 from worker.epp import extensions, observations
 from worker.epp.commands.domain_create import DomainCreate
 from worker.epp.commands.existing_name import ExistingNameCommand, StoredName
-from worker.epp.protocol.responses import Response
-from worker.epp.protocol.result_codes import Code, RefusalError
+from worker.epp.protocol.responses import Code, RefusalError, Response
 from worker.epp.steps import Steps, Tell
 from worker.epp.store_client.retry_queue import StoreUpdate, unique
 from worker.packages import others_staying

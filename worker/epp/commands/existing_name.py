@@ -7,8 +7,7 @@ from lgr_client.messages.observations import ObserveRequest
 from lgr_client.messages.packages import InfoRequest, Package, PackageName, PackageReply
 from worker.epp.commands.command import Command
 from worker.epp.extensions import launch
-from worker.epp.protocol.responses import Response
-from worker.epp.protocol.result_codes import Code, RefusalError
+from worker.epp.protocol.responses import Code, RefusalError, Response
 from worker.epp.steps import Ask, CatchUp, Send, Steps, Tell
 from worker.epp.store_client.retry_queue import StoreUpdate, as_hint
 from worker.packages import would_split

@@ -19,8 +19,7 @@ from worker.epp.protocol.documents import (
     seconds,
     token,
 )
-from worker.epp.protocol.responses import Response
-from worker.epp.protocol.result_codes import Code
+from worker.epp.protocol.responses import Code, Response
 from worker.epp.steps import Send, Steps, Tell
 from worker.epp.store_client.retry_queue import StoreUpdate
 from worker.settings.epp import EppSettings

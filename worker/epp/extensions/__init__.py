@@ -8,7 +8,7 @@ from worker.epp.domain_names import DomainName, EppZones, spelling
 from worker.epp.extensions.extension import Extension
 from worker.epp.protocol.client_frames import DomainCommand, Frame, name_value, require_utf_8, value
 from worker.epp.protocol.documents import Element, collapse, local_name, namespace
-from worker.epp.protocol.result_codes import Code, RefusalError
+from worker.epp.protocol.responses import Code, RefusalError
 
 # Each has its `EXTENSIONS`. Greetings and responses list them in this order.
 _MODULES = ("idn", "bundle", "ari", "tango")

@@ -5,7 +5,7 @@ from worker.epp.domain_names import DomainName
 from worker.epp.extensions.extension import Extension
 from worker.epp.protocol.client_frames import only
 from worker.epp.protocol.documents import Element, Namespace, add
-from worker.epp.protocol.result_codes import Code, RefusalError
+from worker.epp.protocol.responses import Code, RefusalError
 
 idn = Namespace("urn:ietf:params:xml:ns:idn-1.0", "idn")
 

@@ -8,7 +8,7 @@ from worker.epp.domain_names import DomainName
 from worker.epp.extensions.extension import Extension, activated_variants
 from worker.epp.protocol.client_frames import only, value
 from worker.epp.protocol.documents import Element, Namespace, add
-from worker.epp.protocol.result_codes import Code, RefusalError
+from worker.epp.protocol.responses import Code, RefusalError
 
 _ELEMENTS = {"create": "creData", "info": "infData", "transfer": "trnData", "update": "updData"}
 _SCRIPT = re.compile("und-([A-Za-z]{4})")

@@ -13,7 +13,7 @@ from lxml import etree
 
 from worker.epp.protocol import documents
 from worker.epp.protocol.documents import Element, Namespace, children, epp, local_name, namespace
-from worker.epp.protocol.result_codes import Code, RefusalError
+from worker.epp.protocol.responses import Code, RefusalError
 
 _DECLARED = re.compile(rb"""<\?xml\s[^>]*?encoding\s*=\s*["']([^"']*)""")
 # Markup is plain ASCII in these, which is not so in UTF-7, UTF-16, EBCDIC or Shift JIS.

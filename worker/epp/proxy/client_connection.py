@@ -11,7 +11,7 @@ from functools import partial
 
 from worker.epp.dispatcher import Dispatcher
 from worker.epp.metrics import ProxyMetrics
-from worker.epp.protocol.result_codes import Code, RefusalError
+from worker.epp.protocol.responses import Code, RefusalError
 from worker.epp.proxy.channel import FrameSizeError, FrameSocket
 from worker.epp.proxy.conversation import Conversation
 from worker.epp.proxy.logins import Logins

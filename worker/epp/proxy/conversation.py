@@ -9,8 +9,7 @@ from worker.epp.metrics import ProxyMetrics
 from worker.epp.protocol import documents, negotiation
 from worker.epp.protocol.client_frames import Frame, only, read_domain_command, read_frame, value
 from worker.epp.protocol.documents import epp
-from worker.epp.protocol.responses import Forward, Response, is_plainly_done
-from worker.epp.protocol.result_codes import Code, RefusalError
+from worker.epp.protocol.responses import Code, Forward, RefusalError, Response, is_plainly_done
 from worker.epp.proxy.logins import Logins
 
 _CLIENT_ID = f"{epp('command')}/{epp('login')}/{epp('clID')}"
