@@ -16,7 +16,7 @@ from benchmarks.measure import print_table
 from benchmarks.store.stores import fill, held_names, run_registry
 from tests.support.postgres import MISSING, PostgresServer, find_programs
 from worker.label_files.delegations import open_zone_file
-from worker.registry.policy.spelling import a_label
+from worker.registry.policy.names import a_label
 from worker.registry.registry import Registry
 from worker.settings import load_settings
 

@@ -18,7 +18,7 @@ from tests.support.epp_proxy import Certificates, ProxyProcess
 from tests.support.epp_server import RegistryServer
 from tests.support.rabbitmq import RabbitNode
 from tests.support.workers import WorkerProcess
-from worker.registry.policy.spelling import a_label
+from worker.registry.policy.names import a_label
 
 ROUNDS = 5
 COMMANDS = {1: 150, 50: 1000}

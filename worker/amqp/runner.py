@@ -6,12 +6,10 @@ from collections import deque
 from functools import partial
 from time import monotonic
 
-from lgr_client.messages.envelope import ErrorCode
 from lgr_client.settings.broker import BrokerSettings
 from worker.amqp.deliveries import Delivery
 from worker.amqp.metrics import QueueMetrics
 from worker.amqp.outbox import Outbox
-from worker.messages.codec import encode_error
 from worker.service import Job, Service
 from worker.service.scheduler import LateError, Scheduler
 
@@ -136,32 +134,17 @@ class Runner:
 
     def _answer(self, request: Delivery, job: Job, reply: bytes) -> None:
         self._metrics.waited[request.lane].observe(job.started - request.sent)
-        error = job.error
         if len(reply) > self._max_reply_bytes:
             # The broker would close the channel, under every other request too.
-            error = "too_large"
             advice = f"the reply would exceed {self._max_reply_bytes} bytes; ask for less"
-            reply = encode_error(job.id, error, advice)
-        if error is not None or self._verbose:
-            _log_answer(request, job, error)
-        if error == "internal":
+            reply = job.error_reply("too_large", advice)
+        if job.error is not None or self._verbose:
+            seconds = round(monotonic() - request.received, 6)
+            job.log_answer(correlation_id=request.properties.correlation_id, seconds=seconds)
+        if job.error == "internal":
             self._give_up(request, reply)
         else:
             self._outbox.reply(request, reply)
 
     def _give_up(self, request: Delivery, reply: bytes) -> None:
         self._outbox.dead_letter(request, "internal", "the worker failed; see its log", reply)
-
-
-def _log_answer(request: Delivery, job: Job, error: ErrorCode | None) -> None:
-    fields = {
-        "request_id": job.id,
-        "correlation_id": request.properties.correlation_id,
-        "op": job.op,
-        "error": error,
-        "seconds": round(monotonic() - request.received, 6),
-    }
-    if error is None:
-        _log.debug("request answered", extra=fields)
-    else:
-        _log.info("request refused", extra=fields)

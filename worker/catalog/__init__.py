@@ -3,10 +3,9 @@
 from worker.catalog.catalog import Catalog
 from worker.catalog.judging import Judgement, judge
 from worker.catalog.reloader import Reloader
-from worker.catalog.snapshot import Snapshot
 from worker.catalog.uniting import united_disposition, united_variants
 from worker.catalog.versions import TableVersion
-from worker.catalog.zone import Zone
+from worker.catalog.zone import Snapshot, Zone
 
 __all__ = [
     "Catalog",

@@ -10,9 +10,8 @@ from worker.catalog.files.sources import TableSources
 from worker.catalog.files.stored import StoredTables, TableArchive
 from worker.catalog.files.watcher import FileChange, Watcher
 from worker.catalog.metrics import CatalogMetrics
-from worker.catalog.snapshot import Snapshot
 from worker.catalog.versions import TableCache, TableVersion, validity
-from worker.catalog.zone import Zone
+from worker.catalog.zone import Snapshot, Zone
 from worker.metrics import Instruments, Series
 from worker.settings import Settings, SettingsError, load_settings
 from worker.settings.zones import ZoneSettings, variant_sets, zone_key

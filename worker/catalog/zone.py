@@ -1,4 +1,4 @@
-"""A zone with its tables compiled, and how it judges a label."""
+"""A zone with its tables compiled, and the snapshot of all zones that a request keeps."""
 
 import string
 from collections.abc import Iterable, Mapping, Sequence
@@ -9,13 +9,28 @@ from msgspec import Struct, structs
 
 from lgr_client.errors import RequestError
 from lgr_client.messages.envelope import quoted
-from lgr_engine import Budget, Reason, Table
+from lgr_engine import Budget, Reason, Table, TableError
 from lgr_engine.idna2008 import parse_label
 from lgr_engine.limits import UNLIMITED
-from worker.catalog.coverage import Coverage
-from worker.catalog.judging import Judgement, refused, under_accepting, under_all, under_first
-from worker.catalog.versions import TableVersion, validity, validity_warning
-from worker.settings.zones import TableChoice, VariantPolicy, ZoneSettings, bidi_fault_in
+from worker.catalog.judging import (
+    Coverage,
+    Judgement,
+    refused,
+    under_accepting,
+    under_all,
+    under_first,
+)
+from worker.catalog.versions import (
+    TableCache,
+    TableSource,
+    TableVersion,
+    validity,
+    validity_warning,
+)
+from worker.settings.zones import TableChoice, VariantPolicy, ZoneSettings, bidi_fault_in, zone_key
+
+_LONGEST_ZONE_NAME = 255
+
 
 _IDN_ONLY = Reason("idn_only", "the zone takes no plain ASCII labels")
 _TABLE_REQUIRED = Reason("table_required", "the zone takes an IDN only if its table is named")
@@ -162,3 +177,48 @@ def _has_ascii_letters(table: Table) -> bool:
         for char in ruleset.chars
         if char.text in letters
     )
+
+
+class Snapshot(Struct, frozen=True, kw_only=True, eq=False):
+    """The tables and zones of one moment."""
+
+    cache: TableCache
+    sources: Mapping[str, TableSource] = {}
+    """Every table that serves, by id. Ids are only ever looked up here, never made into paths."""
+    problems: Mapping[str, str] = {}
+    """Why a table's file cannot be used. An id also in `sources` serves its last good version."""
+    pinned: Mapping[str, TableVersion] = {}
+    """The zones' tables, which eviction does not touch."""
+    zones: Mapping[str, Zone] = {}
+    broken_zones: Mapping[str, str] = {}
+    """Zones whose set lacks a table. They answer nothing, since they would miss collisions."""
+
+    def table(self, table_id: str) -> TableVersion:
+        """Compiles the table if it is not in the cache. Raises `RequestError`."""
+        if (table := self.pinned.get(table_id)) is not None:
+            return self.cache.hit(table)
+        problem = self.problems.get(table_id)
+        if (source := self.sources.get(table_id)) is not None:
+            try:
+                return self.cache.compiled(source)
+            except TableError as error:
+                problem = str(error)
+        if problem is None:
+            raise RequestError("unknown_table", f"there is no table {quoted(table_id)}")
+        raise RequestError("unknown_table", f"table {table_id!r} does not load: {problem}")
+
+    def zone(self, name: str) -> Zone:
+        """A name may have U-labels or A-labels, in any case. Raises `RequestError`."""
+        key = name if name in self.zones or len(name) > _LONGEST_ZONE_NAME else zone_key(name)
+        if (zone := self.zones.get(key)) is not None:
+            return zone
+        if key in self.broken_zones:
+            raise RequestError("unavailable", f"zone {key!r}: {self.broken_zones[key]}")
+        raise RequestError("unknown_zone", f"there is no zone {quoted(name)}")
+
+    def needs_compiling(self, table_ids: Iterable[str]) -> bool:
+        for table_id in table_ids:
+            source = self.sources.get(table_id)
+            if source and table_id not in self.pinned and source.version not in self.cache:
+                return True
+        return False

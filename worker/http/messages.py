@@ -21,6 +21,24 @@ _log = logging.getLogger(__name__)
 
 PATH = "/v1/requests"
 
+STATUSES: dict[ErrorCode, int] = {
+    "bad_request": 400,
+    "unauthorized": 401,
+    "unknown_table": 404,
+    "unknown_zone": 404,
+    "not_found": 404,
+    "table_not_in_force": 409,
+    "exists": 409,
+    "blocked_variant": 409,
+    "not_same_entity": 409,
+    "conflict": 409,
+    "too_large": 413,
+    "invalid_label": 422,
+    "internal": 500,
+    "unavailable": 503,
+}
+
+
 _JSON = (b"content-type", b"application/json")
 _MORE_HEADERS = {401: (b"www-authenticate", b"Bearer"), 503: (b"retry-after", b"1")}
 _SECONDS_FOR_AN_ID = 0.25
@@ -61,7 +79,7 @@ class Messages:
             status = STATUSES[job.error]
             headers += [_MORE_HEADERS[status]] if status in _MORE_HEADERS else []
         if job.error is not None or self._verbose:
-            _log_answer(job)
+            job.log_answer()
         self._responses("requests", status).inc()
         await send({"type": "http.response.start", "status": status, "headers": headers})
         await send({"type": "http.response.body", "body": reply})
@@ -100,29 +118,3 @@ def _is_open(job: Job) -> bool:
     if isinstance(request, LabelsRequest):
         return request.registrar is None and request.registrant is None
     return isinstance(request, TablesRequest | RequestError)
-
-
-def _log_answer(job: Job) -> None:
-    fields = {"request_id": job.id, "op": job.op, "error": job.error}
-    if job.error is None:
-        _log.debug("request answered", extra=fields)
-    else:
-        _log.info("request refused", extra=fields)
-
-
-STATUSES: dict[ErrorCode, int] = {
-    "bad_request": 400,
-    "unauthorized": 401,
-    "unknown_table": 404,
-    "unknown_zone": 404,
-    "not_found": 404,
-    "table_not_in_force": 409,
-    "exists": 409,
-    "blocked_variant": 409,
-    "not_same_entity": 409,
-    "conflict": 409,
-    "too_large": 413,
-    "invalid_label": 422,
-    "internal": 500,
-    "unavailable": 503,
-}

@@ -19,8 +19,7 @@ from lgr_engine import Reason
 from lgr_engine.idna2008 import MAX_OCTETS, parse_label
 from lgr_engine.results import REGISTRABLE, notation, restrictiveness
 from worker.catalog import Snapshot
-from worker.catalog.coverage import Coverage
-from worker.catalog.judging import under_first
+from worker.catalog.judging import Coverage, under_first
 from worker.http.admission import Admission
 from worker.http.messages import STATUSES
 from worker.label_files.cells import LONGEST_NAME, split_name

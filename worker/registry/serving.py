@@ -17,14 +17,12 @@ from worker.registry.metrics import StoreMetrics
 from worker.registry.policy import ops
 from worker.registry.policy.availability import Availability
 from worker.registry.policy.explanation import NameExplanation, explain
-from worker.registry.policy.names import Holder
+from worker.registry.policy.names import Holder, stored_label
 from worker.registry.policy.observations import observing
 from worker.registry.policy.publishing import RdapVariants, rdap_variants
 from worker.registry.policy.requests import check_identities, checked_label, not_found
-from worker.registry.policy.spelling import stored_label
 from worker.registry.policy.table_history import NotCompiledError
 from worker.registry.registry import Registry
-from worker.registry.store.replies import ReplyRow
 from worker.registry.zones.rollout import BeforeChange
 from worker.settings import Settings
 
@@ -157,13 +155,13 @@ class ServingRegistry(Registry):
 
     def _write_once(self, zone: Zone, label: str, request: PackageRequest) -> Package | Error:
         """A redelivery gets the first verdict. A refusal too: it must not succeed unseen."""
-        row = None if request.id in (None, "") else ReplyRow(zone.name, label, request)
+        has_id = request.id not in (None, "")
         for attempt in self.writer(zone, [label], by=request):
             with attempt as (txn, batch):
-                if row and (earlier := row.recall(txn.sql)):
+                if has_id and (earlier := txn.earlier_reply(zone.name, label, request)):
                     self._metrics.replays.inc()
                     return earlier
                 verdict = batch.decide(ops.decide, request, label)
-                if row:
-                    row.remember(txn.sql, verdict, batch.now)
+                if has_id:
+                    txn.keep_reply(verdict)
         return verdict

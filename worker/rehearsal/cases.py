@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 from msgspec import Struct
 
 from worker.catalog import TableVersion, Zone
-from worker.registry.policy.spelling import a_label
+from worker.registry.policy.names import a_label
 from worker.rehearsal.label_sets import AllocatableLabel, LabelSet
 from worker.settings.zones import VariantPolicy, decoded_label, holder_policy
 

@@ -271,17 +271,24 @@ class Job:
         self.error = None
         try:
             if isinstance(self.request, RequestError):
-                reply = self._error_reply(self.request.code, self.request.message)
+                reply = self.error_reply(self.request.code, self.request.message)
             else:
                 reply = encode_reply(self._service.answer(self.request))
         except RequestError as error:
-            reply = self._error_reply(error.code, error.message)
+            reply = self.error_reply(error.code, error.message)
         except Exception:
             log.exception("a %s request failed", self.op, extra={"request_id": self.id})
-            reply = self._error_reply("internal", "the worker failed; its log has the cause")
+            reply = self.error_reply("internal", "the worker failed; its log has the cause")
         self._service.metrics.count_request(self.op, self.error, perf_counter() - began)
         return reply
 
-    def _error_reply(self, code: ErrorCode, message: str) -> bytes:
+    def log_answer(self, **more: object) -> None:
+        fields = {"request_id": self.id, "op": self.op, "error": self.error} | more
+        if self.error is None:
+            log.debug("request answered", extra=fields)
+        else:
+            log.info("request refused", extra=fields)
+
+    def error_reply(self, code: ErrorCode, message: str) -> bytes:
         self.error = code
         return encode_error(self.id, code, message)

@@ -7,8 +7,7 @@ from lgr_engine.idna2008 import Label
 from lgr_engine.results import REGISTRABLE
 from tests.engine import random_tables
 from worker.catalog import TableVersion
-from worker.catalog.coverage import Coverage
-from worker.catalog.judging import _closeness, under_accepting, under_first
+from worker.catalog.judging import Coverage, _closeness, under_accepting, under_first
 
 
 @settings(max_examples=150)

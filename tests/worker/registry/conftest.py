@@ -4,7 +4,7 @@ import pytest
 from sqlalchemy import Engine, event
 
 from tests.worker.registry.desk import Desks
-from worker.registry.store.statement import Statement
+from worker.registry.store.driver import Statement
 
 
 @pytest.fixture

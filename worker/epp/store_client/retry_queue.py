@@ -67,21 +67,15 @@ class StoreUpdate(Struct, frozen=True):
             return "always"  # Another worker may take it, or this one later.
         if error.code == "internal":
             return "always" if self.is_observation else "a few times"
-        return (
-            "always"
-            if self.request == self._closing_hint and error.code != "not_found"
-            else "never"
-        )
+        is_sound = self.request == self._closing_hint and error.code != "not_found"
+        return "always" if is_sound else "never"
 
     def fallback(self, error: RequestError) -> "StoreUpdate | None":
         """What is sent in its place, once it has been refused for good."""
         if self.shown:
             return StoreUpdate(as_hint(self.shown))
-        return (
-            StoreUpdate(self._closing_hint)
-            if self._closing_hint and error.code != "not_found"
-            else None
-        )
+        hint = self._closing_hint
+        return StoreUpdate(hint) if hint and error.code != "not_found" else None
 
     @property
     def _closing_hint(self) -> ObserveRequest | None:

@@ -16,9 +16,8 @@ from worker.label_files.headers import OWN_COLUMN
 from worker.registry.bulk.job import Report
 from worker.registry.bulk.snapshot import store_snapshot
 from worker.registry.policy.lists.entry import Details, Hold
-from worker.registry.policy.names import Name
+from worker.registry.policy.names import Name, a_label
 from worker.registry.policy.observations.reviews import AwaitedReview
-from worker.registry.policy.spelling import a_label
 from worker.registry.registry import Registry
 from worker.registry.zones.rollout import stored_versions
 

@@ -19,9 +19,8 @@ from worker.label_files.headers import OWN_COLUMN
 from worker.registry.bulk.exporting import unescaped
 from worker.registry.bulk.job import Note
 from worker.registry.policy.lists.entry import Details, ListEntry, stated
-from worker.registry.policy.names import Holder, deciding_identity
+from worker.registry.policy.names import Holder, a_label, deciding_identity, stored_label
 from worker.registry.policy.requests import check_identities
-from worker.registry.policy.spelling import a_label, stored_label
 from worker.settings import Settings
 from worker.settings.tables import tagged_table
 from worker.settings.zones import zone_key

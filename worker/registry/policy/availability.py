@@ -8,8 +8,7 @@ from lgr_client.messages.envelope import ErrorCode
 from lgr_client.messages.labels import Conflict
 from lgr_engine.results import REGISTRABLE
 from worker.registry.policy.facts import Facts
-from worker.registry.policy.names import Holder, Name
-from worker.registry.policy.spelling import a_label
+from worker.registry.policy.names import Holder, Name, a_label
 from worker.settings.zones import holder_policy
 
 MOST_PACKAGES = 10

@@ -7,8 +7,7 @@ from msgspec import UNSET, structs
 
 from lgr_client.messages.packages import Package, PackageName
 from worker.registry.policy.facts import Facts, WorkingCopy
-from worker.registry.policy.names import Name, NameId
-from worker.registry.policy.spelling import a_label
+from worker.registry.policy.names import Name, NameId, a_label
 from worker.settings.zones import VariantPolicy
 
 

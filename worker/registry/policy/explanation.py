@@ -12,8 +12,7 @@ from lgr_engine.results import notation
 from worker.catalog import Judgement, Zone
 from worker.registry.policy.availability import Availability, Collision, availability
 from worker.registry.policy.facts import Facts
-from worker.registry.policy.names import Holder, Name
-from worker.registry.policy.spelling import ldh_name, unicode_name
+from worker.registry.policy.names import Holder, Name, ldh_name, unicode_name
 from worker.settings.zones import VariantPolicy
 
 Cause: TypeAlias = Literal[

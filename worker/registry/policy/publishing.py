@@ -6,10 +6,9 @@ from collections.abc import Iterator, Sequence
 from msgspec import Struct
 
 from worker.registry.policy.facts import Facts
-from worker.registry.policy.names import Name
+from worker.registry.policy.names import Name, ldh_name, unicode_name
 from worker.registry.policy.package import next_parent
 from worker.registry.policy.requests import not_found
-from worker.registry.policy.spelling import ldh_name, unicode_name
 from worker.registry.policy.table_history import TableHistory
 
 

@@ -6,7 +6,7 @@ from lgr_client.messages.envelope import quoted
 from lgr_client.messages.observations import ObserveRequest
 from lgr_engine import Reason
 from lgr_engine.idna2008 import parse_label
-from worker.registry.policy.spelling import CONTROL, stored_label
+from worker.registry.policy.names import CONTROL, stored_label
 
 
 def checked_label(request: messages.NameRequest, longest_identity: int) -> str:

@@ -9,7 +9,7 @@ from lgr_client.errors import RequestError
 from worker.label_files.delegations import ZoneFile
 from worker.registry.bulk.job import Report, batches
 from worker.registry.bulk.snapshot import StoreSnapshot
-from worker.registry.policy.spelling import a_label, ldh_name
+from worker.registry.policy.names import a_label, ldh_name
 
 _TABLES = """
     CREATE TABLE variants (label PRIMARY KEY, original_zone, original, in_file) WITHOUT ROWID;

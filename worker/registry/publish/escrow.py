@@ -11,8 +11,8 @@ from lgr_client.errors import RequestError
 from lgr_engine.idna2008 import to_a_label
 from worker.registry.bulk.job import Report
 from worker.registry.bulk.snapshot import StoreSnapshot
+from worker.registry.policy.names import ldh_name, unicode_name
 from worker.registry.policy.publishing import ZoneVariant
-from worker.registry.policy.spelling import ldh_name, unicode_name
 
 _NAMESPACES = {
     prefix: f"urn:ietf:params:xml:ns:{prefix}-1.0" for prefix in ("rde", "rdeIDN", "rdeNNDN")

@@ -21,9 +21,8 @@ from sqlalchemy import (
 from lgr_client.errors import RequestError
 from worker.registry.store import migrations
 from worker.registry.store.backend import Backend
-from worker.registry.store.pool import Pool, PoolBusyError
+from worker.registry.store.driver import Pool, PoolBusyError, Statement, close_cursors
 from worker.registry.store.sqlite import SQLite
-from worker.registry.store.statement import Statement, close_cursors
 from worker.settings import SettingsError
 from worker.settings.store import StoreSettings
 

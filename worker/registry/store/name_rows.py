@@ -24,8 +24,8 @@ from worker.registry.policy.evidence import Evidence
 from worker.registry.policy.names import HoldOp, Name
 from worker.registry.store.backend import Backend
 from worker.registry.store.database import Sql
+from worker.registry.store.driver import Statement
 from worker.registry.store.schema import freed, keys, names, zones
-from worker.registry.store.statement import Statement
 from worker.registry.store.trust import StoreStatus, Trust
 from worker.registry.store.zone_rows import StoredMap, ZoneState
 

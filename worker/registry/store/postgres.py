@@ -33,8 +33,8 @@ from sqlalchemy import (
 from sqlalchemy.dialects import postgresql
 
 from worker.registry.store.backend import Inserter, Row
+from worker.registry.store.driver import Statement
 from worker.registry.store.schema import keys, names, zones
-from worker.registry.store.statement import Statement
 from worker.settings import SettingsError
 
 log = logging.getLogger(__name__)

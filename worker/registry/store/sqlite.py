@@ -24,10 +24,9 @@ from sqlalchemy import (
 )
 
 from worker.registry.store.backend import Inserter, Row
-from worker.registry.store.pool import PoolBusyError
+from worker.registry.store.driver import PoolBusyError, Statement
 from worker.registry.store.schema import keys, names, zones
 from worker.registry.store.sqlite_file import SQLiteFile
-from worker.registry.store.statement import Statement
 
 _GAP_SECONDS = 0.01
 _BEGIN = Statement(text("BEGIN IMMEDIATE"))

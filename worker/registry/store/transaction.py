@@ -1,24 +1,38 @@
 """The only way to the store: `with store.transaction("write") as txn:`."""
 
+import hashlib
 import logging
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cache
 from itertools import groupby
 from typing import Literal, TypeAlias
 
-from msgspec.structs import replace
-from sqlalchemy import select
+import msgspec
+from msgspec.structs import asdict, fields, replace
+from sqlalchemy import bindparam, exists, select
 
-from lgr_client.messages.packages import NameRequest
+from lgr_client.messages.envelope import Error
+from lgr_client.messages.packages import NameRequest, Package, PackageRequest
 from worker.registry.policy.facts import Change
-from worker.registry.store import replies
 from worker.registry.store.database import Access, Database, Sql
+from worker.registry.store.driver import Statement
 from worker.registry.store.name_rows import Found, NameRows, NameStatements
+from worker.registry.store.schema import replies
 from worker.registry.store.trust import KnownCommits, StoreStatus, Trust, forget_old_commits
 from worker.registry.store.zone_rows import ZoneRows, ZoneState
 from worker.settings.store import StoreSettings
 
 log = logging.getLogger(__name__)
+
+_SAME_SUBJECT = replies.c.subject == bindparam("subject")
+_REPLY = select(replies.c.reply).where(_SAME_SUBJECT, replies.c.request == bindparam("request"))
+_RECALL = Statement(
+    select(_REPLY.scalar_subquery(), exists().where(_SAME_SUBJECT)), "subject", "request"
+)
+_FORGET = Statement(replies.delete().where(_SAME_SUBJECT), "subject")
+_REMEMBER = Statement(replies.insert().inline(), "subject", "request", "reply", "made_at")
+
 
 Author: TypeAlias = NameRequest | Literal["import", "sync", "join", "expiry"]
 """The request or the job that a change of a name is made for."""
@@ -32,6 +46,7 @@ class Transaction:
         self.names = NameRows(sql, statements)
         self.seen: tuple[KnownCommits, StoreStatus] | None = None
         self._trust = trust
+        self._request: tuple[str, str, bool] | None = None
 
     @property
     def zones(self) -> ZoneRows:
@@ -77,12 +92,37 @@ class Transaction:
             for change in changes:
                 _log_change(change, by)
 
+    def earlier_reply(
+        self, zone: str, label: str, request: PackageRequest
+    ) -> Package | Error | None:
+        """That to the first delivery of this request. The lock on its label guards it."""
+        key = _reply_key(zone, label, request)
+        ((reply, has_others),) = self.sql.rows(_RECALL, *key)
+        self._request = *key, has_others
+        stored = msgspec.json.decode(reply or b"{}", type=_StoredReply)
+        return stored.error or stored.package
+
+    def keep_reply(self, verdict: Package | Error) -> None:
+        """For the request that had no `earlier_reply`."""
+        assert self._request and self.seen
+        subject, request, has_others = self._request
+        if isinstance(verdict, Error):
+            stored = _StoredReply(error=verdict)
+        else:
+            stored = _StoredReply(package=verdict)
+            # A client that gives one id to register, delete and register means all three.
+            if has_others:
+                self.sql.call(_FORGET.run, subject)
+        reply = msgspec.json.encode(stored)
+        self.sql.call(_REMEMBER.run, subject, request, reply, self.seen[1].now)
+
     def damage(self) -> str | None:
         return self.sql.call(self.sql.backend.damage)
 
     def forget_old(self, replay_seconds: float, size: int) -> int:
         """Delete some replies, freed names and commits. Returns the most of any kind."""
-        old_replies = replies.forget_old(self.sql, replay_seconds, size)
+        is_old = replies.c.made_at < self.sql.backend.now - replay_seconds
+        old_replies = self.sql.delete_some(replies, is_old, size)
         return max(old_replies, self.names.forget_freed(size), forget_old_commits(self.sql, size))
 
 
@@ -129,3 +169,25 @@ def _log_change(change: Change, by: Author) -> None:
     op, request_id = (by, None) if isinstance(by, str) else (by.__struct_config__.tag, by.id)
     about = {"zone": name.zone, "label": name.label, "change": change.kind, "fields": fields}
     log.debug("changing a name", extra=about | {"op": op, "request_id": request_id})
+
+
+class _StoredReply(msgspec.Struct, frozen=True, omit_defaults=True):
+    package: Package | None = None
+    error: Error | None = None
+
+
+@cache
+def _defaults(kind: type[msgspec.Struct]) -> dict[str, object]:
+    return {field.name: field.default for field in fields(kind)}
+
+
+def _reply_key(zone: str, label: str, request: PackageRequest) -> tuple[str, str]:
+    # Without the defaults, so that a release which adds a field still knows the request.
+    defaults = _defaults(type(request))
+    given = {name: value for name, value in asdict(request).items() if value != defaults[name]}
+    whole = [request.__struct_config__.tag, sorted(given.items())]
+    return _digest([request.id, zone, label]), _digest(whole)
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(msgspec.json.encode(value)).hexdigest()[:32]

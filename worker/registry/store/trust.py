@@ -22,8 +22,8 @@ from sqlalchemy import ColumnElement, bindparam, func, literal_column, select
 
 from lgr_client.errors import RequestError
 from worker.registry.store.database import Database, Sql
+from worker.registry.store.driver import Statement
 from worker.registry.store.schema import commits, zones
-from worker.registry.store.statement import Statement
 
 log = logging.getLogger(__name__)
 

@@ -1,7 +1,7 @@
 import pytest
 from sqlalchemy import NullPool, create_engine
 
-from worker.registry.store.pool import Pool, PoolBusyError
+from worker.registry.store.driver import Pool, PoolBusyError
 
 
 def pool_at(path):

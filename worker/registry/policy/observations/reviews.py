@@ -6,9 +6,8 @@ from msgspec import Struct, structs
 from lgr_client.messages.observations import ObserveRequest, Review
 from worker.registry.policy import evidence
 from worker.registry.policy.facts import WorkingCopy
-from worker.registry.policy.names import Name
+from worker.registry.policy.names import Name, stored_label
 from worker.registry.policy.package import PackageEditor
-from worker.registry.policy.spelling import stored_label
 
 
 class AwaitedReview(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):

@@ -1,15 +1,16 @@
-"""Statements that SQLAlchemy compiles once, and that the driver then runs alone.
+"""Statements and connections that go past SQLAlchemy, where it costs more than the query.
 
-Running one through SQLAlchemy costs several times what SQLite takes to answer it. Values pass as
-the driver takes and gives them, so a boolean from SQLite is a number.
+SQLAlchemy compiles a statement once, and the driver then runs it alone. Values pass as the driver
+takes and gives them, so a boolean from SQLite is a number.
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from operator import itemgetter
+from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple, TypeAlias, cast
 
-from sqlalchemy import ClauseElement, Connection
+from sqlalchemy import ClauseElement, Connection, Engine
 from sqlalchemy.sql.compiler import SQLCompiler
 
 _Arrange: TypeAlias = Callable[[Sequence[object]], object]
@@ -68,3 +69,51 @@ def _arranging(compiled: SQLCompiler, parameters: Sequence[str]) -> _Arrange:
         return tuple
     pick = itemgetter(*map(names.index, wanted))
     return lambda values: pick((*values, *constants))
+
+
+class PoolBusyError(Exception):
+    """No connection, or no turn to write, came free in time."""
+
+
+class Pool:
+    """Thread-safe. The connection that was used last is used first, as its caches are warm."""
+
+    def __init__(self, engine: Engine, size: int, timeout: float) -> None:
+        self._engine = engine
+        self._timeout = timeout
+        self._idle: list[Connection] = []
+        # As a semaphore: that of `threading` is written in Python, and ten times as slow.
+        self._places = SimpleQueue[None]()
+        for _ in range(size):
+            self._places.put(None)
+
+    def take(self) -> Connection:
+        try:
+            self._places.get(True, self._timeout)
+        except Empty:
+            raise PoolBusyError("all connections are busy") from None
+        try:
+            return self._idle.pop()
+        except IndexError:
+            pass
+        try:
+            return self._engine.connect()
+        except BaseException:
+            self._places.put(None)
+            raise
+
+    def reconnect(self) -> Connection:
+        """In place of one that was taken and has died. The idle ones have probably died too."""
+        self.close_idle()
+        return self._engine.connect()
+
+    def give_back(self, connection: Connection) -> None:
+        """It has no open transaction, or has been invalidated."""
+        if not connection.invalidated:
+            self._idle.append(connection)
+        self._places.put(None)
+
+    def close_idle(self) -> None:
+        with suppress(IndexError):
+            while True:
+                self._idle.pop().invalidate()
