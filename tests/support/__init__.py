@@ -1,6 +1,5 @@
 """Helpers that several test folders share."""
 
-import os
 import shutil
 import socket
 import subprocess
@@ -11,11 +10,6 @@ ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
 EXAMPLE_TABLES = ROOT / "config" / "tables"
 LGR = [sys.executable, "-m", "worker.cli"]
-
-
-def sampled(cases):
-    """Every third case of a long sweep, or with THOROUGH=1 all of them."""
-    return list(cases)[:: 1 if os.environ.get("THOROUGH") == "1" else 3]
 
 
 def run_lgr(*arguments, **options):

@@ -13,8 +13,13 @@ def postgres():
         yield server
 
 
+def new_store_url(request, folder):
+    """Of the kind that the fixture's parameter names."""
+    if request.param == "sqlite":
+        return f"sqlite:///{folder}/registry.db"
+    return request.getfixturevalue("postgres").new_schema()
+
+
 @pytest.fixture(params=["sqlite", "postgres"])
 def store_url(request, tmp_path):
-    if request.param == "sqlite":
-        return f"sqlite:///{tmp_path}/registry.db"
-    return request.getfixturevalue("postgres").new_schema()
+    return new_store_url(request, tmp_path)

@@ -9,7 +9,6 @@ from lgr_engine import Budget, Table, diff
 from tests.engine import random_tables
 from tests.engine.comparison.mutations import mutated
 from tests.engine.documents import LETTERS, char, sharp_s, table, var
-from tests.support import sampled
 
 SHORT = ["".join(word) for n in (1, 2, 3) for word in product("abcdefg", repeat=n)]
 
@@ -39,7 +38,7 @@ def shown(old, new):
 
 def test_it_agrees_with_brute_force_on_random_tables_and_their_mutations():
     verdicts = []
-    for seed in sampled(range(150)):
+    for seed in range(150):
         generator = random.Random(seed)
         ruleset = random_tables.ruleset(generator)
         old, new = Table(ruleset), Table(mutated(generator, ruleset))

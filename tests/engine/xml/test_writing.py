@@ -16,7 +16,6 @@ from tests.engine.xml.support import (
     rfc_schema,
     without_lines,
 )
-from tests.support import sampled
 
 TEXT = '# Version: 2\n# <b>&</b> ]]> --\nReference 1 x\n0061(1);0062;0063 # a "b"\n0062;;\n'
 
@@ -77,7 +76,7 @@ def test_every_published_table_converts(shared, folder):
     schema = rfc_schema(shared)
     paths = sorted(path for path in (shared / "tables" / folder).rglob("*") if path.is_file())
     assert paths
-    for path in sampled(paths) if len(paths) > 20 else paths:
+    for path in paths:
         original = lgr_engine.load(path)
         data = formats.convert(path.read_bytes(), original.ruleset)
         assert schema.validate(etree.fromstring(data)), (path, schema.error_log)

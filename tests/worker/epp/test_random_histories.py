@@ -11,7 +11,6 @@ import pytest
 
 import lgr_engine
 from tests.support import epp_frames as epp
-from tests.support import sampled
 from tests.support.epp_plugin import SITES, a_name
 from tests.support.serving import write_tables
 from tests.worker.registry.tables import both_ways, latin
@@ -207,7 +206,7 @@ def run(open_stack, tmp_path, monkeypatch, seed):
 
 @pytest.mark.parametrize(
     ("configure_site", "seed"),
-    [*((SITES[0], seed) for seed in range(4)), *sampled([(SITES[1], 3), (SITES[1], 0)])],
+    [*((SITES[0], seed) for seed in range(4)), (SITES[1], 3), (SITES[1], 0)],
     indirect=["configure_site"],
 )
 def test_no_grant_follows_a_sign_that_it_is_wrong(open_stack, tmp_path, monkeypatch, seed):

@@ -8,7 +8,6 @@ from itertools import combinations, product
 import pytest
 
 import lgr_engine
-from tests.support import sampled
 from tests.worker.registry.desk import ALICE, BOB, CAROL, change_table, query, registry_of
 from tests.worker.registry.tables import ALLOCATABLE, both_ways, latin
 
@@ -129,7 +128,7 @@ POLICIES = [
 
 @pytest.mark.parametrize(
     ("store_url", "policy", "other_policy", "identity"),
-    [*(("sqlite", *each) for each in POLICIES), *(("postgres", *e) for e in sampled(POLICIES))],
+    [(database, *each) for database in ("sqlite", "postgres") for each in POLICIES],
     indirect=["store_url"],
 )
 def test_packages_stay_whole_and_apart(open_desk, policy, other_policy, identity):

@@ -11,7 +11,6 @@ import lgr_engine
 from lgr_client.errors import RequestError
 from lgr_client.messages.packages import DeleteRequest, RegisterRequest
 from lgr_engine.limits import UNLIMITED
-from tests.support import sampled
 from worker.catalog import TableVersion, Zone
 from worker.metrics import Instruments
 from worker.registry.serving import ServingRegistry
@@ -47,7 +46,7 @@ def test_every_pair_collides_both_ways(shared, postgres, tmp_path):
             registries.append(
                 stack.enter_context(closing(ServingRegistry(settings, Instruments(None))))
             )
-        for table_id, labels in sampled(pairs.items()):
+        for table_id, labels in pairs.items():
             zone = zone_of(shared, table_id)
             for registry in registries:
                 for held, wanted in labels:

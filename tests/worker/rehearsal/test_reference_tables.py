@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import pytest
 
-from tests.support import SHARED, sampled
+from tests.support import SHARED
 from tests.support.docs import blocks
 from tests.support.serving import write_config
 from tests.worker.registry.desk import toml_section
@@ -38,8 +38,7 @@ def zone(*tags, policy="same-registrant", kind=REFERENCE, **keys):
 
 def test_each_table_passes_alone_under_each_permitted_policy_and_in_a_set(play):
     label_sets, flawed = read_label_sets(LABELS).values(), set()
-    chosen = {"ar", "es", *sampled(labels.tag for labels in label_sets)}
-    for number, labels in enumerate(each for each in label_sets if each.tag in chosen):
+    for number, labels in enumerate(label_sets):
         policies = ["blocked"]
         if "mayallocatevar" in labels.policies:
             policies += ["same-registrant", "same-registrar"]

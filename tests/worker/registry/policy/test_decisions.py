@@ -9,7 +9,7 @@ from msgspec import structs
 
 from tests.support.serving import LATIN, table_xml
 from tests.worker.registry.desk import ALICE, BOB, CAROL, LINKED
-from tests.worker.registry.policy.memory import request
+from tests.worker.registry.policy.memory import MemoryDesk, request
 from worker.registry.policy import ops
 from worker.registry.policy.table_history import NotCompiledError, TableHistory
 
@@ -20,6 +20,11 @@ for module in pkgutil.iter_modules(policy.__path__):
     importlib.import_module(f"{policy.__name__}.{module.name}")
 print(*sys.modules)
 """
+
+
+@pytest.fixture
+def open_desk():
+    return MemoryDesk
 
 
 def summary(decision):

@@ -4,9 +4,15 @@ import pytest
 from msgspec import structs
 
 from tests.worker.registry.desk import ALICE, BOB, CAROL, LINKED
+from tests.worker.registry.policy.memory import MemoryDesk
 from worker.registry.policy.lists import importing, syncing
 from worker.registry.policy.lists.entry import Details, ListEntry
 from worker.registry.policy.names import Holder
+
+
+@pytest.fixture
+def open_desk():
+    return MemoryDesk
 
 
 def take(desk, label, holder, **more):
