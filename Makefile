@@ -1,9 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 DIST := dist
+LOWEST := .venv/lowest
 RABBITMQ_4 := .venv/conda/rabbitmq
 
-.PHONY: demo demo-queue wheel test test-cluster test-chart lint bench clean
+.PHONY: demo demo-queue wheel test test-lowest test-cluster test-chart lint bench clean
 
 demo: .venv/.runtime
 	@$(BIN)/python -m tools.demo
@@ -15,11 +16,23 @@ wheel: | $(BIN)/python
 	$(BIN)/python -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir $(DIST) .
 
 # The tests start hundreds of processes. Under PYTHONDONTWRITEBYTECODE, each would compile the source.
+define run_tests
+sh tools/install-test-servers.sh
+sh tools/install-deploy-tools.sh
+$(1)/python -m compileall -q lgr_client lgr_engine worker tools tests/support
+$(1)/pytest --numprocesses 2 --dist loadfile
+endef
+
 test: .venv/.dev
-	sh tools/install-test-servers.sh
-	sh tools/install-deploy-tools.sh
-	$(BIN)/python -m compileall -q lgr_client lgr_engine worker tools tests/support
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(call run_tests,$(BIN))
+
+# In an environment of its own, with the lowest version of each library that pyproject.toml allows.
+test-lowest: | $(BIN)/python
+	$(BIN)/python -m venv $(LOWEST)
+	$(BIN)/python -m tools.lowest_versions > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check \
+		--constraint $(LOWEST)/constraints.txt --editable '.[dev,bench]'
+	$(call run_tests,$(LOWEST)/bin)
 
 # On the system's RabbitMQ, and then on conda-forge's if micromamba is there to install it.
 test-cluster: .venv/.dev

@@ -1,4 +1,4 @@
-"""One PostgreSQL server for the test session, and an empty store of either kind for a test."""
+"""One PostgreSQL server for the test session."""
 
 import pytest
 
@@ -11,15 +11,3 @@ def postgres():
         pytest.skip(MISSING)
     with PostgresServer() as server:
         yield server
-
-
-def new_store_url(request, folder):
-    """Of the kind that the fixture's parameter names."""
-    if request.param == "sqlite":
-        return f"sqlite:///{folder}/registry.db"
-    return request.getfixturevalue("postgres").new_schema()
-
-
-@pytest.fixture(params=["sqlite", "postgres"])
-def store_url(request, tmp_path):
-    return new_store_url(request, tmp_path)

@@ -10,6 +10,7 @@ from tests.support.epp_frames import login
 from tests.support.epp_plugin import SITES, VARIANT, Stack, Wire, configure, with_name
 from tests.support.epp_proxy import BareClient, Certificates, proxy_config, proxy_thread
 from tests.support.epp_server import RegistryServer
+from tests.support.stores import StoreTemplate
 from tests.support.workers import worker_thread
 from worker.service import Service
 
@@ -21,18 +22,23 @@ def epp_section(**settings):
     return '[epp]\nlanguages = { GER = "de" }\n' + "".join(lines)
 
 
+@pytest.fixture(scope="session")
+def store_with_zones(tmp_path_factory):
+    return StoreTemplate(tmp_path_factory.mktemp("template"), configure)
+
+
 @pytest.fixture(params=SITES)
-def configure_site(request, tmp_path, resources):
+def configure_site(request, tmp_path, resources, store_with_zones):
     """Has `write` make a configuration, and starts a worker if that needs one."""
 
     def configure_site(write, more=""):
         if "SQLite" in request.param:
-            return write(tmp_path, more=more, url="sqlite:///registry.db")
+            return write(tmp_path, more=more, url=store_with_zones.sqlite(tmp_path / "registry.db"))
         postgres, rabbitmq, queue = map(
             request.getfixturevalue, ("postgres", "rabbitmq", "queue_name")
         )
         broker = f'\n[broker]\nurl = "{rabbitmq.url}"\nqueue = "{queue}"\ntimeout_seconds = 60\n'
-        config = write(tmp_path, more=more + broker, url=postgres.new_schema())
+        config = write(tmp_path, more=more + broker, url=store_with_zones.postgres(postgres))
         resources.enter_context(worker_thread(config))
         return config
 

@@ -3,8 +3,33 @@ from contextlib import closing
 import pytest
 from sqlalchemy import Engine, event
 
-from tests.worker.registry.desk import Desks
+from tests.support.serving import write_config
+from tests.support.stores import StoreTemplate
+from tests.worker.registry.desk import Desks, toml_section
 from worker.registry.store.driver import Statement
+
+
+@pytest.fixture(scope="session")
+def store_without_zones(tmp_path_factory):
+    def configure(folder, url):
+        return write_config(folder, toml_section("store", {"url": url}))
+
+    return StoreTemplate(tmp_path_factory.mktemp("template"), configure)
+
+
+@pytest.fixture
+def migrated_store(request, tmp_path, store_without_zones):
+    def copy(database):
+        if database == "sqlite":
+            return store_without_zones.sqlite(tmp_path / "registry.db")
+        return store_without_zones.postgres(request.getfixturevalue("postgres"))
+
+    return copy
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def store_url(request, migrated_store):
+    return migrated_store(request.param)
 
 
 @pytest.fixture

@@ -2,16 +2,15 @@ from contextlib import closing
 
 import pytest
 
-from tests.support.postgres_fixtures import new_store_url
 from tests.worker.registry.desk import Desks
 from tests.worker.registry.policy.memory import MemoryDesk
 
 
 @pytest.fixture(params=["memory", "sqlite", "postgres"])
-def open_desk(request, tmp_path):
+def open_desk(request, tmp_path, migrated_store):
     """The rules alone, and then through the service on each database."""
     if request.param == "memory":
         yield MemoryDesk
     else:
-        with closing(Desks(tmp_path, new_store_url(request, tmp_path))) as desks:
+        with closing(Desks(tmp_path, migrated_store(request.param))) as desks:
             yield desks
