@@ -27,11 +27,13 @@ test: .venv/.dev
 	$(call run_tests,$(BIN))
 
 # In an environment of its own, with the lowest version of each library that pyproject.toml allows.
+# They are installed last, as the linters want later ones of some.
 test-lowest: | $(BIN)/python
 	$(BIN)/python -m venv $(LOWEST)
-	$(BIN)/python -m tools.lowest_versions > $(LOWEST)/constraints.txt
-	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check \
-		--constraint $(LOWEST)/constraints.txt --editable '.[dev,bench]'
+	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check --editable '.[dev,bench]'
+	$(BIN)/python -m tools.lowest_versions > $(LOWEST)/requirements.txt
+	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check --no-warn-conflicts \
+		--requirement $(LOWEST)/requirements.txt
 	$(call run_tests,$(LOWEST)/bin)
 
 # On the system's RabbitMQ, and then on conda-forge's if micromamba is there to install it.

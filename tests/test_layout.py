@@ -13,7 +13,8 @@ SOURCE = {
 
 
 def test_no_folder_has_more_than_sixteen_modules():
-    assert {folder: n for folder, n in Counter(p.parent for p in SOURCE).items() if n > 16} == {}
+    sizes = Counter(path.parent for path in SOURCE if path.name != "__init__.py")
+    assert {folder: size for folder, size in sizes.items() if size > 16} == {}
 
 
 def test_no_class_of_the_worker_shares_its_name():

@@ -1,4 +1,4 @@
-"""Print the lowest version that pyproject.toml allows of each library, as constraints for pip."""
+"""Print the lowest version that pyproject.toml allows of each library, as requirements for pip."""
 
 import re
 import sys
@@ -13,7 +13,7 @@ def main() -> None:
     extras = project["optional-dependencies"]
     optional = (each for name in extras if name not in _FOR_DEVELOPERS for each in extras[name])
     for requirement in (*project["dependencies"], *optional):
-        if (found := re.match(r"([\w-]+)(?:\[.*])?>=([\d.]+)", requirement)) is None:
+        if (found := re.match(r"([\w-]+(?:\[.*])?)>=([\d.]+)", requirement)) is None:
             sys.exit(f"pyproject.toml gives no lowest version in {requirement!r}")
         print(f"{found[1]}=={found[2]}")
 

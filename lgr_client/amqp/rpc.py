@@ -8,7 +8,7 @@ from typing import get_args
 from lgr_client.amqp.connector import Connector
 from lgr_client.amqp.errors import ACCESS_REFUSED, ChannelError, RefusedError
 from lgr_client.amqp.lanes import lane_for
-from lgr_client.amqp.session import Session
+from lgr_client.amqp.session import BrokerSession
 from lgr_client.errors import BrokerError, RequestError
 from lgr_client.settings.broker import BrokerSettings, Lane
 
@@ -54,7 +54,7 @@ class _LaneRpc:
         self._settings = settings
         self._lane = lane
         self._connector = Connector(settings, "client")
-        self._session: Session | None = None
+        self._session: BrokerSession | None = None
         self._connecting: asyncio.Task[BrokerError | None] | None = None
         self._timeouts = Counter[float]()
         """Of the calls under way."""
@@ -65,13 +65,13 @@ class _LaneRpc:
         """Send the request again after each fault, until a reply comes or the time is up."""
         loop = asyncio.get_running_loop()
         deadline = loop.time() + seconds
-        outcome: Session | BrokerError = BrokerError("the broker did not answer")
+        outcome: BrokerSession | BrokerError = BrokerError("the broker did not answer")
         self._timeouts[seconds] += 1
         try:
             async with asyncio.timeout_at(deadline):
                 while True:
                     outcome = await self._connected()
-                    if isinstance(outcome, Session):
+                    if isinstance(outcome, BrokerSession):
                         answer = await outcome.ask(body, deadline)
                         if isinstance(answer, bytes):
                             self._connector.reset_backoff()
@@ -81,7 +81,7 @@ class _LaneRpc:
                         raise BrokerError(str(outcome))
                     await asyncio.sleep(_RESEND_SECONDS)
         except TimeoutError:
-            cause = outcome.why_no_reply() if isinstance(outcome, Session) else outcome
+            cause = outcome.why_no_reply() if isinstance(outcome, BrokerSession) else outcome
             raise BrokerError(
                 f"no worker answered on {self._settings.queue} within {seconds:g} s: {cause}"
             ) from None
@@ -103,7 +103,7 @@ class _LaneRpc:
             return math.inf
         return min(min(self._timeouts) * _SILENT_SHARE, self._settings.connect_seconds)
 
-    async def _connected(self) -> Session | BrokerError:
+    async def _connected(self) -> BrokerSession | BrokerError:
         """All calls share one attempt to connect, which outlives any that time out."""
         while not self._closed:
             if self._session is not None and self._session.is_open:
@@ -127,7 +127,9 @@ class _LaneRpc:
             self._session = None
         session = None
         try:
-            session = Session(await self._connector.connect(), self._settings.queue, self._patience)
+            session = BrokerSession(
+                await self._connector.connect(), self._settings.queue, self._patience
+            )
             session.resend_until = self._resend_until
             await session.start(self._lane)
             self._session = session

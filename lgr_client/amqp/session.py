@@ -28,7 +28,7 @@ _MOST_RESENT = 256  # Copies of more would make a backlog of their own.
 _Answer = asyncio.Future[bytes | BrokerError]
 
 
-class Session:
+class BrokerSession:
     """Serves one lane. Await `start` first, and `close` even if that fails."""
 
     _channel: Channel

@@ -6,7 +6,7 @@ import gc
 
 def main() -> None:
     # Collections would take a sixth of a short command's time, while it imports and as it exits.
-    # `Command.invoke` switches them on again.
+    # `HelpfulCommand.invoke` switches them on again.
     gc.disable()
     atexit.register(gc.freeze)
     from worker.cli import main as commands

@@ -29,7 +29,7 @@ class _Helpful:
         return _usage(self)
 
 
-class Command(_Helpful, TyperCommand):
+class HelpfulCommand(_Helpful, TyperCommand):
     def invoke(self, ctx: Any) -> Any:
         if not gc.isenabled():  # As `__main__` leaves it. What was imported stays, so skip it.
             gc.freeze()
@@ -37,7 +37,7 @@ class Command(_Helpful, TyperCommand):
         return super().invoke(ctx)
 
 
-class CommandGroup(_Helpful, TyperGroup):
+class HelpfulGroup(_Helpful, TyperGroup):
     def resolve_command(self, ctx: Any, args: list[str]) -> Any:
         known = self.list_commands(ctx)
         if args[0] not in known and not args[0].startswith("-") and not ctx.resilient_parsing:
@@ -48,7 +48,7 @@ class CommandGroup(_Helpful, TyperGroup):
 class App(typer.Typer):
     """A command, or a group of them. A command's `rich_help_panel` is its heading in the group."""
 
-    def __init__(self, help: str | None = None, cls: type[CommandGroup] = CommandGroup) -> None:
+    def __init__(self, help: str | None = None, cls: type[HelpfulGroup] = HelpfulGroup) -> None:
         super().__init__(
             cls=cls,
             help=help,
@@ -60,7 +60,7 @@ class App(typer.Typer):
         )
 
     def command(self, *arguments: Any, **options: Any) -> Callable[[_F], _F]:
-        return super().command(*arguments, **{"cls": Command, **options})
+        return super().command(*arguments, **{"cls": HelpfulCommand, **options})
 
 
 def subcommands(command: Any) -> dict[str, Any]:

@@ -8,7 +8,7 @@ import typer
 
 from lgr_client.errors import RequestError
 from lgr_engine import TableError
-from worker.cli.help import App, CommandGroup
+from worker.cli.help import App, HelpfulGroup
 from worker.cli.output import (
     EXIT_ERROR,
     CommandError,
@@ -31,7 +31,7 @@ COMMANDS = {name: group for group, names in _GROUPS.items() for name in names}
 """The folder and the heading of each."""
 
 
-class LazyGroup(CommandGroup):
+class LazyGroup(HelpfulGroup):
     def list_commands(self, ctx: Any) -> list[str]:
         return list(COMMANDS)
 

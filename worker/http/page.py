@@ -31,14 +31,14 @@ MOST_SHOWN = 60
 """Variants that may be registered, and as many others."""
 
 
-class Lookup(Struct, frozen=True):
+class PageLookup(Struct, frozen=True):
     zone: str | None
     result: LabelResult
     variants: Sequence[VariantLabel]
     has_more: bool
 
 
-def look_up(service: Service, name: str, table: str | None) -> Lookup:
+def look_up(service: Service, name: str, table: str | None) -> PageLookup:
     """A bare label is taken to be in the first zone. Raises `RequestError`."""
     snapshot, (label, zone) = service.snapshot(), split_name(name)
     zones = [*snapshot.zones, *snapshot.broken_zones]
@@ -55,11 +55,11 @@ def look_up(service: Service, name: str, table: str | None) -> Lookup:
 
     result = ask()
     if not result.truncated:
-        return Lookup(zone, result, result.variants or (), has_more=False)
+        return PageLookup(zone, result, result.variants or (), has_more=False)
     # In code point order, the few that can be registered may come after billions that cannot.
     others = [each for each in result.variants or () if each.disposition not in REGISTRABLE]
     registrable = ask(dispositions=sorted(REGISTRABLE)).variants or ()
-    return Lookup(zone, result, [*registrable, *others], has_more=True)
+    return PageLookup(zone, result, [*registrable, *others], has_more=True)
 
 
 def _fitting_table(service: Service, snapshot: Snapshot, text: str) -> str:
@@ -143,7 +143,7 @@ class Page:
         return _shown(look_up(self._service, name, table or None))
 
 
-def _shown(found: Lookup) -> dict[str, object]:
+def _shown(found: PageLookup) -> dict[str, object]:
     result = found.result
     label = result.u_label or _as_judged(result)
     faults = {reason.position for reason in result.reasons}

@@ -25,10 +25,10 @@ class EppSettings(Section, frozen=True, kw_only=True):
     max_frame_bytes: Count = 256 * 1024
     """A longer command is refused unread."""
     retry_seconds: tuple[_Timeout, ...] = (1.0, 5.0, 20.0, 60.0)
-    """The pauses before each new attempt to settle a hold whose outcome is known. The last
+    """The pauses before each new attempt to tell the workers what the registry has done. The last
     repeats while no worker answers."""
     max_retrying: Count = 100
-    """Such attempts under way at once. Other holds wait their turn."""
+    """Such attempts under way at once. Other names wait their turn."""
     languages: dict[str, str] = field(default_factory=dict)
     """Other names that clients may use for tables, such as `GER = "de"`."""
     registry_moves_packages: bool = False

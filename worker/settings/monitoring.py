@@ -15,7 +15,7 @@ def _format_for_reader() -> Literal["json", "text"]:
 
 class LogSettings(Section, frozen=True, kw_only=True):
     level: Literal["debug", "info", "warning", "error"] = "info"
-    """`debug` adds a line for every request."""
+    """`debug` adds a line for every request, and for every change of a name."""
     format: Literal["json", "text"] = field(default_factory=_format_for_reader)
     """One JSON object a line, or plain text. Unless it is set, a terminal gets `text`."""
 

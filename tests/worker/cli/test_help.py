@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from tools import command_reference
-from worker.cli.help import Command, CommandGroup, examples, help_text
+from worker.cli.help import HelpfulCommand, HelpfulGroup, examples, help_text
 
 COMMANDS = dict(command_reference.commands())
 
@@ -39,7 +39,7 @@ def test_a_misspelt_command(run_command, words, meant):
 
 
 def test_every_command_runs_with_the_collector_on():
-    assert all(isinstance(each, Command | CommandGroup) for each in COMMANDS.values())
+    assert all(isinstance(each, HelpfulCommand | HelpfulGroup) for each in COMMANDS.values())
     script = (
         "import atexit, gc; from worker.cli.__main__ import main;"
         "atexit.register(lambda: print(gc.isenabled())); main()"

@@ -11,7 +11,7 @@ from lgr_engine import Reason
 from lgr_engine.formats.detection import is_xml
 from lgr_engine.idna2008 import parse_label
 from worker.catalog.files.folder import is_ignored, is_named_as_table
-from worker.cli.help import App, Command
+from worker.cli.help import App, HelpfulCommand
 from worker.cli.options import CONFIG, TableFinder, as_text
 from worker.cli.output import CommandError, printable, tell
 from worker.cli.start.working_folder import Plan, make_folder
@@ -23,7 +23,7 @@ app = App()
 _TABLE_FLAGS = ("--table", "-t", "--collision-table")
 
 
-class _TakesSeveralTables(Command):
+class _TakesSeveralTables(HelpfulCommand):
     """`--table a b`, as a shell makes of `--table *.xml`, is `--table a --table b`."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:

@@ -87,7 +87,7 @@ class StoreUpdate(Struct, frozen=True):
 
 
 @dataclass(order=True)
-class _Line:
+class _Pending:
     """Updates that must be taken in this order."""
 
     due: float
@@ -108,8 +108,8 @@ class RetryQueue:
         self._pauses = settings.retry_seconds
         self._most_threads = settings.max_retrying
         self._changed = threading.Condition()
-        self._lines: dict[NameKey, _Line] = {}
-        self._by_time: list[_Line] = []
+        self._lines: dict[NameKey, _Pending] = {}
+        self._by_time: list[_Pending] = []
         self._observed: dict[str, Counter[NameKey]] = {}
         """By zone, the number of each name's observations."""
         self._threads: set[threading.Thread] = set()
@@ -133,7 +133,7 @@ class RetryQueue:
             if line:
                 line.updates.append(update)
             else:
-                line = self._lines[update.name] = _Line(0, deque([update]))
+                line = self._lines[update.name] = _Pending(0, deque([update]))
                 self._schedule(line, 0)
 
     def deliver(self, names: Iterable[NameKey], zones: Collection[str] = ()) -> RequestError | None:
@@ -155,7 +155,7 @@ class RetryQueue:
                 for update in line.updates:
                     _log_given_up(update)
 
-    def _deliver(self, line: _Line) -> RequestError | None:
+    def _deliver(self, line: _Pending) -> RequestError | None:
         while True:
             with self._changed:
                 if not line.updates:
@@ -174,7 +174,7 @@ class RetryQueue:
                 if line.updates and line.updates[0] is update:
                     self._finish(line, refusal)
 
-    def _finish(self, line: _Line, refusal: RequestError | None) -> None:
+    def _finish(self, line: _Pending, refusal: RequestError | None) -> None:
         """A worker has answered the first update of the line."""
         update = line.updates.popleft()
         # The hold that a release is for may itself still be on its way.
@@ -186,7 +186,7 @@ class RetryQueue:
             if is_early:  # The same id would only get the same answer.
                 update = StoreUpdate(structs.replace(update.request, id=unique()))
             # In a line of its own, so that it holds up nothing.
-            self._schedule(_Line(0, deque([update]), refusals=line.refusals + 1), line.refusals)
+            self._schedule(_Pending(0, deque([update]), refusals=line.refusals + 1), line.refusals)
         else:
             self._count(update, -1)
             if refusal and (fallback := update.fallback(refusal)):
@@ -206,7 +206,7 @@ class RetryQueue:
             if not observed[update.name]:
                 del observed[update.name]
 
-    def _schedule(self, line: _Line, tries: int) -> None:
+    def _schedule(self, line: _Pending, tries: int) -> None:
         if self._pauses:
             line.due = monotonic() + self._pauses[min(tries, len(self._pauses) - 1)]
             heappush(self._by_time, line)
@@ -223,7 +223,7 @@ class RetryQueue:
                     line.failures += 1
                     self._schedule(line, line.failures)
 
-    def _next_due(self) -> _Line | None:
+    def _next_due(self) -> _Pending | None:
         """None ends a thread that is not needed."""
         with self._changed:
             while self._by_time and not self._closing:
