@@ -50,8 +50,8 @@ def verdict(met: bool) -> str:
     return "met" if met else "MISSED"
 
 
-def ratio_cells(ours: Sequence[float], base: Sequence[float], most: float) -> list[str]:
+def ratio_cells(ours: Sequence[float], base: Sequence[float], most: float | None) -> list[str]:
     """For seconds that were taken in turns: both medians in µs, and the median of their ratios."""
     ratio = median(one / other for one, other in zip(ours, base, strict=True))
     times = (f"{median(each) * 1e6:,.0f}" for each in (ours, base))
-    return [*times, f"{ratio:.2f}", f"{most} {verdict(ratio <= most)}"]
+    return [*times, f"{ratio:.2f}", "" if most is None else f"{most} {verdict(ratio <= most)}"]

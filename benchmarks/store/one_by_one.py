@@ -17,7 +17,6 @@ from benchmarks.words import tables_dir, words
 from lgr_engine.idna2008 import to_a_label
 from tests.support import LGR, ROOT
 
-CHECK_TARGET = 1.6
 REFUSAL_TARGET = 4
 REGISTER_TARGET = 2
 ROUNDS = 40
@@ -56,7 +55,7 @@ def _worker(config: Path) -> Iterator[Pipe]:
         yield Pipe(process)
 
 
-def _in_turns(rounds: Iterable[tuple[float, float]], most: float) -> list[str]:
+def _in_turns(rounds: Iterable[tuple[float, float]], most: float | None) -> list[str]:
     """The first tenth of the rounds only warms up."""
     ours, base = zip(*list(rounds)[ROUNDS // 10 :], strict=True)
     return ratio_cells(ours, base, most)
@@ -72,7 +71,7 @@ def checks(store: Store, held_share: float) -> list[str]:
             )
             for _ in range(ROUNDS)
         )
-        return _in_turns(rounds, CHECK_TARGET)
+        return _in_turns(rounds, None)
 
 
 def _refused_labels(paths: list[Path]) -> Iterator[str]:

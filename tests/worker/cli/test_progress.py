@@ -2,6 +2,7 @@
 
 import sys
 
+from tests.support import copy_example_config, run_lgr
 from tests.support.terminal import as_shown, on_terminal
 
 JOB = """
@@ -37,3 +38,16 @@ def test_it_gives_way_to_every_kind_of_line():
 
 def test_a_small_job_has_none_however_slow_it_is():
     assert written_by_job(5).splitlines() == LINES
+
+
+def test_names_that_are_printed_on_the_terminal_have_none_among_them(tmp_path):
+    config = copy_example_config(tmp_path)
+    (tmp_path / "names").write_text("".join(f"name{number}\n" for number in range(1000)))
+    run_lgr("registry", "import", tmp_path / "names", "-c", config)
+    slow = (
+        "from worker.cli.registry.session import _PROGRESS_SECONDS as each; each['terminal'] = 0\n"
+        "from worker.cli.main import main; main()"
+    )
+    with on_terminal(sys.executable, "-c", slow, "registry", "export", "-c", config) as screen:
+        lines = as_shown(screen.read()).splitlines()
+    assert (lines[0].partition(",")[0], lines[-1]) == ("label", "1,000 exported")

@@ -9,6 +9,7 @@ from tests.support.epp_plugin import (
     ALICE_AT_TWO,
     EVERYONE,
     NAME,
+    SITES,
     VARIANT,
     Stack,
     in_process,
@@ -16,6 +17,7 @@ from tests.support.epp_plugin import (
     with_name,
 )
 from tests.support.serving import eventually
+from tests.support.workers import worker_thread
 
 ADD, REMOVE = (update(NAME, None, epp.variants(epp.GDR, **{k: [VARIANT]})) for k in ("add", "rem"))
 
@@ -111,3 +113,31 @@ def test_an_observation_that_no_worker_can_take_closes_its_package_and_no_more(
     stack.exchange("two", info(NAME))
     assert variant_goes_to(stack) == []
     assert stack.send("one", create("other.example")).code == 1000
+
+
+@pytest.mark.parametrize("configure_site", SITES[1:], indirect=True)
+def test_no_transfer_is_lost_while_one_worker_of_two_lacks_the_zone(stack):
+    labels = [f"stra{{}}e{number}" for number in range(30)]
+    for label in labels:
+        assert stack.send("one", create(f"{label.format('ß')}.example")).code == 1000
+    behind = stack.config.with_name("behind.toml")
+    behind.write_text(stack.config.read_text().replace("[zones.example]", "[zones.older]"))
+    with worker_thread(behind):
+        eventually(
+            lambda: stack.wire.ask("info", zone="older", label="a")["error"]["code"] == "not_found"
+        )
+        for label in labels:
+            request = transfer(f"{label.format('ß')}.example", "request")
+            eventually(lambda request=request: stack.send("two", request).code == 1001)
+    assert stack.unsettled("store_not_updated") > 0
+    for label in labels:
+        assert stack.refused("one", create(f"{label.format('ss')}.example")).code == 2306
+
+
+def test_a_name_that_staff_restore_while_its_delete_waits_goes_on_blocking(patient):
+    patient.registry.redeems = True
+    lose(patient, "delete", delete(NAME))
+    patient.registry.staff_restore(NAME)
+    assert patient.send("one", info(NAME)).code == 1000
+    assert patient.wire.ops.count("delete") == 2
+    assert variant_goes_to(patient) == [ALICE]

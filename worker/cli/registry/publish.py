@@ -62,7 +62,7 @@ def dns(
             if (other := opened.setdefault(file.zone, file)) is not file:
                 raise CommandError(f"{other.name} and {file.name} are both the zone {file.zone!r}")
         target = next(iter(opened)) if default is None else default
-        report = stack.enter_context(reporting("published"))
+        report = stack.enter_context(reporting("published", prints_data=True))
         snapshot = stack.enter_context(
             store_snapshot(session.registry, target, report, to_publish=True)
         )
@@ -115,7 +115,7 @@ def escrow(config: ConfigFile, zone: ZoneOption = None) -> None:
         first = session.zone_of_set()
         zones = session.zone_names() if session.means_whole_set else [first]
         with (
-            reporting("variants", "tables") as report,
+            reporting("variants", "tables", prints_data=True) as report,
             store_snapshot(session.registry, first, report, to_publish=True) as snapshot,
         ):
             if apart := [each for each in zones if each not in snapshot.states]:

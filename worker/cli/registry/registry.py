@@ -62,7 +62,7 @@ def export(
                 "run `lgr registry join`, or export each with --zone"
             )
         session.warn_of_doubt(*members if whole_set else [name])
-        with reporting("exported") as report, _output(file) as output:
+        with reporting("exported", prints_data=file == "-") as report, _output(file) as output:
             export_names(session.registry, name, output, report, whole_set=whole_set)
             if history:
                 _write_history(session, name, history)

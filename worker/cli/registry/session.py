@@ -138,7 +138,9 @@ class ProgressLine(io.TextIOBase):
 
 
 @contextmanager
-def reporting(*always: str, as_json: bool = False, dry_run: bool = False) -> Iterator[Report]:
+def reporting(
+    *always: str, as_json: bool = False, dry_run: bool = False, prints_data: bool = False
+) -> Iterator[Report]:
     """Notes go to standard output. The totals, with zeros for `always`, come even after a fault."""
     progress = ProgressLine()
 
@@ -152,7 +154,8 @@ def reporting(*always: str, as_json: bool = False, dry_run: bool = False) -> Ite
             name = f"{note.label}.{note.zone}" if note.zone else note.label
             print(printable(f"{place}{note.kind} {name}{detail}"))
 
-    report = Report(show, progress.advance)
+    shares_terminal = prints_data and sys.stdout.isatty()
+    report = Report(show, (lambda *_: None) if shares_terminal else progress.advance)
     finished = False
     try:
         with redirect_stderr(progress):

@@ -57,8 +57,7 @@ class ExistingNameCommand(Command):
 
     def look_up(self) -> Steps[None]:
         """From here on, the registry's response can be proof."""
-        if self.changes_store:
-            yield CatchUp(self.subjects)
+        yield CatchUp(self.subjects)
         request = InfoRequest(zone=self.about.zone, label=self.about.label, with_revision=True)
         try:
             package: Package = (yield Ask(request, PackageReply)).package

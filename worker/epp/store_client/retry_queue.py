@@ -108,7 +108,7 @@ class RetryQueue:
         self._pauses = settings.retry_seconds
         self._most_threads = settings.max_retrying
         self._changed = threading.Condition()
-        self._lines: dict[NameKey, _Pending] = {}
+        self._by_name: dict[NameKey, _Pending] = {}
         self._by_time: list[_Pending] = []
         self._observed: dict[str, Counter[NameKey]] = {}
         """By zone, the number of each name's observations."""
@@ -118,8 +118,8 @@ class RetryQueue:
 
     def add(self, update: StoreUpdate) -> None:
         with self._changed:
-            line = self._lines.get(update.name)
-            if line and line.updates[-1] == update:
+            pending = self._by_name.get(update.name)
+            if pending and pending.updates[-1] == update:
                 return
             if update.is_observation:
                 observed = self._observed.setdefault(update.request.zone, Counter())
@@ -130,18 +130,18 @@ class RetryQueue:
                 _log_given_up(update)
                 return
             self._count(update, 1)
-            if line:
-                line.updates.append(update)
+            if pending:
+                pending.updates.append(update)
             else:
-                line = self._lines[update.name] = _Pending(0, deque([update]))
-                self._schedule(line, 0)
+                pending = self._by_name[update.name] = _Pending(0, deque([update]))
+                self._schedule(pending, 0)
 
     def deliver(self, names: Iterable[NameKey], zones: Collection[str] = ()) -> RequestError | None:
         """Send what waits for these names, and the zones' observations. Returns what stops that."""
         with self._changed:
             observed = [name for zone in zones for name in self._observed.get(zone, ())]
-            lines = [self._lines[name] for name in (*names, *observed) if name in self._lines]
-        return next(filter(None, map(self._deliver, lines)), None)
+            queued = [self._by_name[name] for name in (*names, *observed) if name in self._by_name]
+        return next(filter(None, map(self._deliver, queued)), None)
 
     def close(self) -> None:
         with self._changed:
@@ -151,51 +151,53 @@ class RetryQueue:
         for thread in threads:
             thread.join()
         with self._changed:
-            for line in {id(e): e for e in (*self._lines.values(), *self._by_time)}.values():
-                for update in line.updates:
+            for pending in {id(e): e for e in (*self._by_name.values(), *self._by_time)}.values():
+                for update in pending.updates:
                     _log_given_up(update)
 
-    def _deliver(self, line: _Pending) -> RequestError | None:
+    def _deliver(self, pending: _Pending) -> RequestError | None:
         while True:
             with self._changed:
-                if not line.updates:
+                if not pending.updates:
                     return None
                 if self._closing:
                     return RequestError("unavailable", "the plugin is closing")
-                update, refusal = line.updates[0], None
+                update, refusal = pending.updates[0], None
             try:
                 self._send(update)
             except RequestError as error:
                 if update.retried_after(error) == "always":
-                    line.refusals = 0
+                    pending.refusals = 0
                     return error
                 refusal = error
             with self._changed:
-                if line.updates and line.updates[0] is update:
-                    self._finish(line, refusal)
+                if pending.updates and pending.updates[0] is update:
+                    self._finish(pending, refusal)
 
-    def _finish(self, line: _Pending, refusal: RequestError | None) -> None:
-        """A worker has answered the first update of the line."""
-        update = line.updates.popleft()
+    def _finish(self, pending: _Pending, refusal: RequestError | None) -> None:
+        """A worker has answered the first of these updates."""
+        update = pending.updates.popleft()
         # The hold that a release is for may itself still be on its way.
         is_early = (
             refusal and refusal.code == "not_found" and type(update.request) is ReleaseRequest
         )
         is_retried = refusal and (is_early or update.retried_after(refusal) == "a few times")
-        if is_retried and line.refusals < len(self._pauses):
+        if is_retried and pending.refusals < len(self._pauses):
             if is_early:  # The same id would only get the same answer.
                 update = StoreUpdate(structs.replace(update.request, id=unique()))
-            # In a line of its own, so that it holds up nothing.
-            self._schedule(_Pending(0, deque([update]), refusals=line.refusals + 1), line.refusals)
+            # By itself, so that it holds up nothing.
+            self._schedule(
+                _Pending(0, deque([update]), refusals=pending.refusals + 1), pending.refusals
+            )
         else:
             self._count(update, -1)
             if refusal and (fallback := update.fallback(refusal)):
-                line.updates.appendleft(fallback)
+                pending.updates.appendleft(fallback)
                 self._count(fallback, 1)
             elif refusal and refusal.code != "not_found":
                 _log_given_up(update, refusal)
-        if self._lines.get(update.name) is line and not line.updates:
-            del self._lines[update.name]
+        if self._by_name.get(update.name) is pending and not pending.updates:
+            del self._by_name[update.name]
 
     def _count(self, update: StoreUpdate, step: int) -> None:
         self.waiting += step
@@ -206,10 +208,10 @@ class RetryQueue:
             if not observed[update.name]:
                 del observed[update.name]
 
-    def _schedule(self, line: _Pending, tries: int) -> None:
+    def _schedule(self, pending: _Pending, tries: int) -> None:
         if self._pauses:
-            line.due = monotonic() + self._pauses[min(tries, len(self._pauses) - 1)]
-            heappush(self._by_time, line)
+            pending.due = monotonic() + self._pauses[min(tries, len(self._pauses) - 1)]
+            heappush(self._by_time, pending)
             self._changed.notify()
             if len(self._threads) < min(self.waiting, self._most_threads) and not self._closing:
                 thread = threading.Thread(target=self._run, daemon=True)
@@ -217,11 +219,11 @@ class RetryQueue:
                 self._threads.add(thread)
 
     def _run(self) -> None:
-        while line := self._next_due():
-            if self._deliver(line):
+        while pending := self._next_due():
+            if self._deliver(pending):
                 with self._changed:
-                    line.failures += 1
-                    self._schedule(line, line.failures)
+                    pending.failures += 1
+                    self._schedule(pending, pending.failures)
 
     def _next_due(self) -> _Pending | None:
         """None ends a thread that is not needed."""
