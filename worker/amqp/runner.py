@@ -11,7 +11,7 @@ from worker.amqp.deliveries import Delivery
 from worker.amqp.metrics import QueueMetrics
 from worker.amqp.outbox import Outbox
 from worker.service import Job, Service
-from worker.service.scheduler import LateError, Scheduler
+from worker.service.scheduler import LateError, Scheduler, Task
 
 _log = logging.getLogger(__name__)
 
@@ -46,7 +46,7 @@ class Runner:
         self._outbox = outbox
         self._metrics = metrics
         self._verbose = _log.isEnabledFor(logging.DEBUG)
-        self._running: set[asyncio.Future[bytes]] = set()
+        self._running: set[Task] = set()
         self._waiting: deque[Delivery] = deque()
         self._turn: asyncio.Handle | None = None
         self._suspect: Delivery | None = None
@@ -68,8 +68,8 @@ class Runner:
         """The connection is gone, and the broker will deliver everything again."""
         self._suspect = None
         self._waiting.clear()
-        for future in self._running:
-            future.cancel()
+        for task in self._running:
+            task.is_cancelled = True
 
     def _take_turn(self) -> None:
         """Work for a moment only. In between, replies and acknowledgements leave, and the broker
@@ -78,6 +78,7 @@ class Runner:
         waiting, end = self._waiting, monotonic() + _TURN_SECONDS
         while waiting and not self._paused and monotonic() < end:
             self._start(waiting.popleft())
+        self._scheduler.flush()
         more = waiting and not self._paused
         self._turn = self._loop.call_soon(self._take_turn) if more else None
 
@@ -109,22 +110,22 @@ class Runner:
                 self._answer(request, job, job.run())
                 return
             pool = "bulk" if request.lane == "bulk" else "computing" if job.computes else "store"
-            reply = self._scheduler.answer(job, pool, request.expires)
-            self._running.add(reply)
-            reply.add_done_callback(partial(self._on_finished, request, job))
+            task = Task(job, pool, request.expires, partial(self._on_done, request, job))
+            self._scheduler.submit(task)
+            self._running.add(task)
         except Exception as error:
             self._on_failure(request, error)
 
-    def _on_finished(self, request: Delivery, job: Job, reply: asyncio.Future[bytes]) -> None:
-        self._running.discard(reply)
-        if reply.cancelled():
-            return
-        if (error := reply.exception()) is None:
-            self._answer(request, job, reply.result())
-        elif isinstance(error, LateError):
+    def _on_done(
+        self, request: Delivery, job: Job, task: Task, result: bytes | BaseException
+    ) -> None:
+        self._running.discard(task)
+        if isinstance(result, bytes):
+            self._answer(request, job, result)
+        elif isinstance(result, LateError):
             self._outbox.refuse_late(request)
         else:
-            self._on_failure(request, error)
+            self._on_failure(request, result)
         self._start_suspect()
 
     def _on_failure(self, request: Delivery, error: BaseException) -> None:

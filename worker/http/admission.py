@@ -1,18 +1,19 @@
 """Which threads an HTTP request waits for, and when it is turned away as one too many."""
 
-from collections.abc import Awaitable, Callable
+import asyncio
+from collections.abc import Callable
+from functools import partial
 from time import monotonic
 from typing import Literal, TypeAlias, TypeVar
 
 from lgr_client.errors import RequestError
 from lgr_client.messages.labels import VariantsRequest
 from worker.service import Job, Service
-from worker.service.scheduler import Scheduler
+from worker.service.scheduler import Scheduler, Task
 
-Q = TypeVar("Q")
 T = TypeVar("T")
 
-Work: TypeAlias = Literal["store", "computing", "listing"]
+Pool: TypeAlias = Literal["store", "computing", "listing"]
 
 # More would finish no sooner, and each takes its turn at the interpreter before a check does.
 _BUSY_THREADS = 2
@@ -34,26 +35,34 @@ class Admission:
 
     async def answer(self, job: Job) -> bytes:
         """For a job that is not `quick`."""
-        work: Work = "computing" if job.computes else "store"
+        pool: Pool = "computing" if job.computes else "store"
         is_listing = isinstance(job.request, VariantsRequest)
         try:
-            return await self._admit(self._scheduler.answer, job, "listing" if is_listing else work)
+            return await self.call("listing" if is_listing else pool, job)
         except RequestError as refusal:
             job.refuse(refusal)
             return job.run()
 
-    async def call(self, work: Work, function: Callable[[], T]) -> T:
+    async def call(self, pool: Pool, work: Job | Callable[[], T]) -> T:
         """Raises `RequestError`, without a call, if the server is too busy."""
-        return await self._admit(self._scheduler.call, function, work)
-
-    async def _admit(
-        self, start: Callable[[Q, str, float], Awaitable[T]], task: Q, work: Work
-    ) -> T:
-        is_listing = work == "listing"
+        is_listing = pool == "listing"
         if is_listing and self._listings >= self._settings.max_listings:
             raise RequestError("unavailable", "too many requests are listing variants; ask again")
+        done: asyncio.Future[T] = asyncio.get_running_loop().create_future()
+        task = Task(work, pool, monotonic() + self._settings.wait_seconds, partial(_resolve, done))
         self._listings += is_listing
         try:
-            return await start(task, work, monotonic() + self._settings.wait_seconds)
+            self._scheduler.submit(task)
+            return await done
         finally:
             self._listings -= is_listing
+            task.is_cancelled = True
+
+
+def _resolve(done: asyncio.Future[T], _: Task, result: T | BaseException) -> None:
+    if done.cancelled():
+        return
+    if isinstance(result, BaseException):
+        done.set_exception(result)
+    else:
+        done.set_result(result)

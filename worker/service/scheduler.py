@@ -5,15 +5,13 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from time import monotonic
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 from msgspec import Struct
 
 from lgr_client.errors import RequestError
 from worker.service.labels import MOST_SHARING
 from worker.service.service import Job, Service
-
-T = TypeVar("T")
 
 
 class LateError(RequestError):
@@ -23,82 +21,77 @@ class LateError(RequestError):
         super().__init__("unavailable", "the server is too busy; ask again")
 
 
-class _Task(Struct, Generic[T], eq=False):
-    run: Callable[[], T]
+class Task(Struct, eq=False):
+    work: Job | Callable[[], object]
+    pool: str
     deadline: float
-    result: asyncio.Future[T]
-    job: Job | None = None
+    """By the monotonic clock. It is never renewed."""
+    on_done: Callable[["Task", Any], None]
+    """Gets the result, or the exception. A future for each would slow the queue's checks."""
+    is_cancelled: bool = False
 
 
 class Scheduler:
-    """Use it from one event loop. Deadlines are by the monotonic clock, and are never renewed.
-
-    Its futures raise `LateError`. To cancel one keeps its request from starting.
-    """
+    """Use it from one event loop."""
 
     def __init__(self, service: Service, **threads: int) -> None:
         """`threads` gives the size of each pool, by its name."""
         self._service = service
         self._pools = {name: ThreadPoolExecutor(n, f"lgr-{name}") for name, n in threads.items()}
-        self._sharing: dict[tuple[str, str], list[_Task[bytes]]] = {}
+        self._sharing: dict[tuple[str, str], list[Task]] = {}
         """By pool and zone: the checks of this turn of the loop."""
 
-    def answer(self, job: Job, pool: str, deadline: float) -> asyncio.Future[bytes]:
+    def submit(self, task: Task) -> None:
         """Checks that come in one turn share a query. None waits for more to come."""
-        loop = asyncio.get_running_loop()
-        task = _Task(job.run, deadline, loop.create_future(), job)
-        if job.sharing_zone is None:
-            self._submit(pool, [task])
-        else:
-            if not self._sharing:
-                loop.call_soon(self._submit_sharing)
-            self._sharing.setdefault((pool, job.sharing_zone), []).append(task)
-        return task.result
-
-    def call(self, function: Callable[[], T], pool: str, deadline: float) -> asyncio.Future[T]:
-        task = _Task(function, deadline, asyncio.get_running_loop().create_future())
-        self._submit(pool, [task])
-        return task.result
+        if not isinstance(task.work, Job) or task.work.sharing_zone is None:
+            self._start([task])
+            return
+        if not self._sharing:
+            asyncio.get_running_loop().call_soon(self.flush)
+        self._sharing.setdefault((task.pool, task.work.sharing_zone), []).append(task)
 
     def close(self) -> None:
         for pool in self._pools.values():
             pool.shutdown(wait=False, cancel_futures=True)
 
-    def _submit_sharing(self) -> None:
+    def flush(self) -> None:
+        """Start this turn's checks now, and not when the loop gets round to it."""
         while self._sharing:
-            (pool, _), tasks = self._sharing.popitem()
+            _, tasks = self._sharing.popitem()
             for start in range(0, len(tasks), MOST_SHARING):
-                self._submit(pool, tasks[start : start + MOST_SHARING])
+                self._start(tasks[start : start + MOST_SHARING])
 
-    def _submit(self, pool: str, tasks: Sequence[_Task[Any]]) -> None:
+    def _start(self, tasks: Sequence[Task]) -> None:
         loop = asyncio.get_running_loop()
         try:
-            running = loop.run_in_executor(self._pools[pool], self._run, tasks)
+            running = loop.run_in_executor(self._pools[tasks[0].pool], self._run, tasks)
         except RuntimeError as error:  # No thread could be started.
             (running := loop.create_future()).set_exception(error)
-        running.add_done_callback(partial(self._deliver, pool, tasks))
+        running.add_done_callback(partial(self._finish, tasks))
 
-    def _run(self, tasks: Sequence[_Task[Any]]) -> dict[_Task[Any], Any]:
+    def _run(self, tasks: Sequence[Task]) -> dict[Task, object]:
         """On a thread of a pool. The results of those that were in time."""
         now = monotonic()
-        due = [task for task in tasks if now <= task.deadline and not task.result.done()]
-        jobs = [task.job for task in due if task.job]
+        due = {task: task.work for task in tasks if now <= task.deadline and not task.is_cancelled}
+        jobs = [work for work in due.values() if isinstance(work, Job)]
         for job in jobs:
             job.started = now
-        results = self._service.run_together(jobs) if len(due) > 1 else [t.run() for t in due]
-        return dict(zip(due, results, strict=True))
+        if len(jobs) > 1:
+            return dict(zip(due, self._service.run_together(jobs), strict=True))
+        return {task: work.run() if isinstance(work, Job) else work() for task, work in due.items()}
 
-    def _deliver(
-        self, pool: str, tasks: Sequence[_Task[Any]], running: asyncio.Future[dict[_Task[Any], Any]]
-    ) -> None:
+    def _finish(self, tasks: Sequence[Task], running: asyncio.Future[dict[Task, object]]) -> None:
         error = LateError() if running.cancelled() else running.exception()
         results = {} if error else running.result()
         for task in tasks:
-            if task.result.done():
+            if task.is_cancelled:
                 continue
             if task not in results:
-                task.result.set_exception(error or LateError())
-            elif task.job and results[task] is None:
-                self._submit(pool, [task])  # The shared query did not settle it.
+                task.is_cancelled = (
+                    True  # A pool that failed to start a thread has still queued it.
+                )
+                task.on_done(task, error or LateError())
+            elif results[task] is None and len(results) > 1:
+                self._start([task])  # The shared query did not settle it.
             else:
-                task.result.set_result(results[task])
+                task.on_done(task, results[task])

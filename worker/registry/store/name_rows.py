@@ -38,7 +38,6 @@ _DIGEST = bindparam("digest", type_=BigInteger)
 _ZONE_NAME = len(StoreStatus.__struct_fields__)
 _ID = _ZONE_NAME + 1
 _BY_ID = itemgetter(_ID)
-_NO_LIMIT = 2**31 - 1
 
 _FREED_SECONDS = 90 * 86_400
 """For so long, a message about a freed name may still come."""
@@ -104,8 +103,8 @@ class NameRows:
         """A zone that has gone has no status."""
         backend = self._sql.backend
         lists = [*map(backend.numbers, ([state.id for state in states], digests, commits))]
-        statement = self._statements.find(*map(type, lists))
-        rows = self._sql.rows(statement, *lists, backend.replacements, most or _NO_LIMIT)
+        statement = self._statements.find(*map(type, lists), most is not None)
+        rows = self._sql.rows(statement, *lists, backend.replacements, most)
         statuses, held = {}, []
         for row in rows:
             if row[_ZONE_NAME] not in statuses:
@@ -207,14 +206,15 @@ class NameRows:
 
 
 def _find_statement(
-    backend: Backend, trust: Trust, zone_ids: type, digests: type, commits: type
+    backend: Backend, trust: Trust, zone_ids: type, digests: type, commits: type, limited: bool
 ) -> Statement:
     """For lists of these types."""
     joined, found = backend.join_names(digests)
     fields = [found.c[field] for field in ("id", *_COLUMNS)]
     query = select(*trust.columns(commits), zones.c.name, *fields).select_from(joined)
     query = query.where(backend.is_among(zones.c.id, "zone_ids", zone_ids))
-    query = query.limit(bindparam("most", type_=Integer))
+    if limited:
+        query = query.limit(bindparam("most", type_=Integer))
     return Statement(query, "zone_ids", "digests", "commits", "replacements", "most")
 
 
