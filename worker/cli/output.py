@@ -20,6 +20,14 @@ EXIT_ERROR = 2
 """The command could not run."""
 _SHOWN_OF_A_GROUP = 5
 
+_PAUSE_SECONDS = 10
+
+Style: TypeAlias = Literal["bold", "red", "green"] | None
+
+_CODES = {"bold": 1, "red": 31, "green": 32}
+_GAP = "  "
+_INDENT = "    "
+
 
 class CommandError(Exception):
     """Ends the command with its message and `EXIT_ERROR`."""
@@ -78,9 +86,6 @@ def print_json(value: object) -> None:
     sys.stdout.buffer.write(msgspec.json.encode(value) + b"\n")
 
 
-_PAUSE_SECONDS = 10
-
-
 def warn_of_zone_change(changes: Sequence[str]) -> None:
     """It asks nothing, so that no script waits for an answer."""
     for change in changes:
@@ -92,13 +97,6 @@ def warn_of_zone_change(changes: Sequence[str]) -> None:
     if sys.stderr.isatty():
         tell(f"Going on in {_PAUSE_SECONDS} seconds. Press Ctrl-C to stop.")
         time.sleep(_PAUSE_SECONDS)
-
-
-Style: TypeAlias = Literal["bold", "red", "green"] | None
-
-_CODES = {"bold": 1, "red": 31, "green": 32}
-_GAP = "  "
-_INDENT = "    "
 
 
 def print_columns(

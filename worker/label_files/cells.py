@@ -7,6 +7,14 @@ from worker.settings.zones import ascii_name, zone_key
 LONGEST_NAME = 255
 _DOT = re.compile("[.。．｡]")  # RFC 3490 3.1
 
+_NULLS = frozenset(
+    {
+        *("null", "nil", "none", "nan", "n/a", "na", "undefined", "blank"),
+        *("\\n", "\\\\n", "-", "--", "–", "—", "?", "∅", "␀", "¤"),
+        *("#n/a", "#nv", "#null!", "#ref!", "#value!", "#name?", "#error!"),
+    }
+)
+
 
 def split_name(text: str) -> tuple[str, str | None]:
     """The first label, and what follows its dot, if it has one."""
@@ -27,15 +35,6 @@ def have_one_label(one: str, other: str) -> bool:
     """In whichever spelling, with or without a zone."""
     one, other = split_name(one)[0][:LONGEST_NAME], split_name(other)[0][:LONGEST_NAME]
     return one == other or ascii_name(one) == ascii_name(other) or zone_key(one) == zone_key(other)
-
-
-_NULLS = frozenset(
-    {
-        *("null", "nil", "none", "nan", "n/a", "na", "undefined", "blank"),
-        *("\\n", "\\\\n", "-", "--", "–", "—", "?", "∅", "␀", "¤"),
-        *("#n/a", "#nv", "#null!", "#ref!", "#value!", "#name?", "#error!"),
-    }
-)
 
 
 def is_null(cell: str) -> bool:

@@ -6,6 +6,8 @@ from pathlib import Path
 
 from lgr_client.settings.section import Count, Seconds, Section
 
+_SCRIPT = re.compile("(?:und-)?([a-z]{4})")
+
 
 class TablesSettings(Section, frozen=True, kw_only=True):
     dir: Path
@@ -25,9 +27,6 @@ def example_tables() -> Path:
     package = Path(__file__).resolve().parents[1]
     installed = package / "example_tables"
     return installed if installed.is_dir() else package.parent / "config" / "tables"
-
-
-_SCRIPT = re.compile("(?:und-)?([a-z]{4})")
 
 
 def tagged_table(

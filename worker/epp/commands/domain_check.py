@@ -16,7 +16,7 @@ from worker.epp.protocol.documents import Element, Namespace, add, epp, field, f
 from worker.epp.protocol.responses import Code, RefusalError, Response, success
 from worker.epp.steps import Ask, CatchUp, Send, Steps
 
-_UNREADABLE = "the registry's answer to a check cannot be read, and so not be corrected"
+_UNREADABLE = "the registry's answer to a check cannot be read, so our refusals cannot be added"
 _LONGEST_REASON = 32
 _MALFORMED = "Invalid domain name"
 _NOT_IN_TABLE = "Not allowed by the IDN table"

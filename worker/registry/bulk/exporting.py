@@ -21,6 +21,16 @@ from worker.registry.policy.observations.reviews import AwaitedReview
 from worker.registry.registry import Registry
 from worker.registry.zones.rollout import stored_versions
 
+READ = ("registrar", "registrant", "table", "lgr_package", OWN_COLUMN)
+WRITTEN = ("label", "u_label", *READ)
+
+# What makes a spreadsheet take a cell for a formula; what starts a comment; and our own mark.
+_MARK = "'"
+_RISKY = ("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠", "#", _MARK)
+
+_INDEX = "table-sets.json"
+_Sets = list[dict[str, Annotated[str, msgspec.Meta(pattern=r"^[0-9a-f]+\Z")]]]
+
 
 def export_names(
     registry: Registry, zone: str, output: TextIO, report: Report, *, whole_set: bool = False
@@ -38,14 +48,6 @@ def export_names(
                     digest = digests[name.table_set]
                     writer.writerow(to_row(name, digest, zones, in_full=whole_set))
                     report.counts["exported"] += 1
-
-
-READ = ("registrar", "registrant", "table", "lgr_package", OWN_COLUMN)
-WRITTEN = ("label", "u_label", *READ)
-
-# What makes a spreadsheet take a cell for a formula; what starts a comment; and our own mark.
-_MARK = "'"
-_RISKY = ("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠", "#", _MARK)
 
 
 def to_row(name: Name, table_set: str, zones: Iterable[str], *, in_full: bool) -> list[str]:
@@ -77,10 +79,6 @@ def unescaped(label: str, fields: Mapping[str, str]) -> tuple[str, Mapping[str, 
 
 def _escape(cell: str) -> str:
     return _MARK + cell if cell.startswith(_RISKY) else cell
-
-
-_INDEX = "table-sets.json"
-_Sets = list[dict[str, Annotated[str, msgspec.Meta(pattern=r"^[0-9a-f]+\Z")]]]
 
 
 def write_history(registry: Registry, zone: str, folder: Path) -> None:

@@ -11,6 +11,8 @@ from msgspec import Struct
 
 from lgr_client.errors import RequestError
 
+T = TypeVar("T")
+
 
 class Note(Struct, frozen=True, omit_defaults=True, gc=False):
     """Something about one name. `line` is its place in the file that was read."""
@@ -35,9 +37,6 @@ class Report:
     def note(self, note: Note) -> None:
         self.counts[note.kind] += 1
         self._show(note)
-
-
-T = TypeVar("T")
 
 
 @contextmanager

@@ -236,7 +236,7 @@ EVENTS: dict[str, _Condition] = {
     "sponsor unknown": lambda o: o.holder.registrar is None,
     "same sponsor": lambda o: o.holder.registrar == o.name.registrar,
     "sponsor respelt": lambda o: str(o.sponsor).lower() == str(o.name.registrar).lower(),
-    "requester is sponsor": lambda o: o.sponsor == o.name.next_registrar,
+    "requester now sponsor": lambda o: o.sponsor == o.name.next_registrar,
     "transferred": lambda o: o.shown.event == "transferred",
     "no registrant shown": lambda o: o.shown.registrant is None,
     "same registrant": lambda o: o.holder.registrant == o.name.registrant,
@@ -250,7 +250,7 @@ EVENTS: dict[str, _Condition] = {
     "held transfer pending": lambda o: (
         "transfer" in o.shown.pending and (o.shown.transfer is None or o.is_last_transfer)
     ),
-    "sponsor is requester": lambda o: (
+    "sponsor requests it": lambda o: (
         "transfer" in o.shown.pending
         and o.shown.transfer
         and o.shown.transfer.requester == o.name.registrar

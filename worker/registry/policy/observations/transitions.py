@@ -26,8 +26,8 @@ REGISTRAR: Transitions = (
     ("any",               "sponsor unknown",       "either", "forget_holder"),
     ("any",               "same sponsor",          "hint",   ""),
     ("any",               "same sponsor",          "proof",  "note_unmoved"),
-    ("transfer held",     "requester is sponsor",  "hint",   "note_may_have_moved"),
-    ("transfer held",     "requester is sponsor",  "proof",  "complete_transfer"),
+    ("transfer held",     "requester now sponsor", "hint",   "note_may_have_moved"),
+    ("transfer held",     "requester now sponsor", "proof",  "complete_transfer"),
     # From here on, the sponsor is not the one that the store has.
     ("no sponsor",        "any",                   "hint",   ""),
     ("any",               "any",                   "hint",   "forget_holder"),
@@ -52,7 +52,7 @@ REGISTRANT: Transitions = (
 TRANSFER: Transitions = (
     ("transfer held",     "held transfer pending", "either", ""),
     # A sponsor cannot ask for its own name.
-    ("any",               "sponsor is requester",  "proof",  "forget_holder hold_transfer"),
+    ("any",               "sponsor requests it",   "proof",  "forget_holder hold_transfer"),
     # This hold replaces that of the change of registrant.
     ("update held",       "transfer pending",      "either", "forget_registrant hold_transfer"),
     ("any",               "transfer pending",      "either", "hold_transfer"),
